@@ -1,0 +1,36 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const OUTER = ['admin', 'cli', 'express', 'fastify', 'fetch', 'http', 'openfeature', 'operator', 'react', 'testing'];
+
+/** Imports point one way: from the integrations, through the manager and the store, to the core. */
+function layer(folder, forbiddenFolders, forbiddenPackages = []) {
+  const patterns = [
+    { regex: `^(\\.\\./)+(index\\.js|(${forbiddenFolders.join('|')})/)`, message: `src/${folder} is below this.` },
+    ...forbiddenPackages.map((regex) => ({ regex, message: `src/${folder} must run without it.` })),
+  ];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['dist', '**/node_modules'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }] },
+  },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/no-floating-promises': 'error', '@typescript-eslint/no-misused-promises': 'error' },
+  },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  layer('core', ['manager', 'store', ...OUTER], ['^node:', '^knex']),
+  layer('store', ['manager', ...OUTER]),
+  layer('manager', OUTER),
+  layer('operator', ['admin', 'cli']),
+  layer('client', ['manager', 'store', ...OUTER], ['^node:']),
+);

@@ -1,0 +1,70 @@
+import { finished } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parse, type Options } from 'csv-parse';
+import { refusal } from './options.js';
+
+/** The cells of a row that is not empty, and the line on which it starts. */
+export interface Row {
+  cells: string[];
+  line: number;
+}
+
+const LINE_END = /\r\n?|\n/g;
+const LENIENT_CSV: Options = {
+  record_delimiter: ['\r\n', '\n', '\r'],
+  trim: true,
+  relax_quotes: true,
+  relax_column_count: true,
+  max_record_size: 1_000_000,
+};
+
+/** Parses the text from `firstLine` on. Other work gets a turn after each batch of rows. */
+export async function* rowBatches(chunks: Iterable<string>, delimiter: string[], firstLine = 1): AsyncGenerator<Row[]> {
+  const parser = parse({ ...LENIENT_CSV, delimiter });
+  const ended = finished(parser, { readable: false }).catch(() => {});
+  // Counted here: the parser counts a quoted CRLF twice, and its `info` for each record is costly.
+  let line = firstLine;
+
+  function* drain(): Generator<Row[]> {
+    const rows: Row[] = [];
+    for (let cells: string[] | null; (cells = parser.read() as string[] | null); line++) {
+      if (cells.some((cell) => cell !== '')) rows.push({ cells, line });
+      const start = line;
+      for (const cell of cells) {
+        const lineEnds = cell.match(LINE_END)?.length ?? 0;
+        // The lenient parser keeps the opening quote of a cell that did not end properly: it swallowed other rows.
+        if (lineEnds > 0 && cell.startsWith('"')) throw brokenQuotes(start);
+        line += lineEnds;
+      }
+    }
+    yield rows;
+    if (parser.errored) throw brokenQuotes(line);
+  }
+
+  for (const chunk of fromLine(chunks, firstLine)) {
+    parser.write(chunk);
+    await nextTurn();
+    yield* drain();
+  }
+  parser.end();
+  yield* drain();
+  await ended;
+  yield* drain();
+}
+
+/** The parser is far slower on rows that differ in width from its first, so it must not see a title. */
+function* fromLine(chunks: Iterable<string>, firstLine: number): Generator<string> {
+  let above: RegExp | undefined = new RegExp(`^(?:[^\\r\\n]*(?:\\r\\n|\\r(?!\\n)|\\n)){${firstLine - 1}}`);
+  for (const chunk of chunks) {
+    yield above ? chunk.replace(above, '') : chunk;
+    above = undefined;
+  }
+}
+
+function brokenQuotes(line: number): Error {
+  return refusal(
+    line,
+    'a cell has a quote (") that is not closed properly, or is longer than 1 MB. ' +
+      'Put the whole cell in quotes, and double each quote inside it.',
+  );
+}

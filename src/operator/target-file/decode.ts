@@ -41,6 +41,7 @@ export function encodingOf(bytes: Uint8Array, options: DecodeOptions, notes: str
 
   const utf16 = unmarkedUtf16(bytes.subarray(0, 1024));
   if (!utf16 && (isUtf8(bytes) || hasUtf8Letters(bytes))) return 'utf-8';
+  if (!utf16) checkLooksWestern(bytes, options);
   notes.push(
     `The file is not UTF-8, and was read as ${utf16 ? 'UTF-16' : 'Windows-1252'}. ` +
       `If letters look wrong, use ${nameOf('encoding', options)}.`,
@@ -89,11 +90,21 @@ function hasUtf8Letters(bytes: Uint8Array): boolean {
   return /[^\0-\x7f\ufffd]/.test(new TextDecoder().decode(bytes.subarray(0, 1_000_000)));
 }
 
+/** Other code pages show as unassigned bytes, pairs of symbols, or whole words of accented letters. */
+function checkLooksWestern(bytes: Uint8Array, options: DecodeOptions): void {
+  const sample = Buffer.from(bytes.subarray(0, 1_000_000)).toString('latin1');
+  const odd = /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xbf]{2}|[\xc0-\xff]{4}/.exec(sample);
+  if (odd) throw wrongEncoding(sample, odd.index, 'looks like neither UTF-8 nor Windows-1252', options);
+}
+
 function undecodable(bytes: Uint8Array, encoding: string, options: DecodeOptions): ValidationError {
   const text = new TextDecoder(encoding).decode(bytes);
-  const at = text.indexOf('\ufffd');
+  return wrongEncoding(text, text.indexOf('\ufffd'), `is not valid ${encoding.toUpperCase()}`, options);
+}
+
+function wrongEncoding(text: string, at: number, problem: string, options: DecodeOptions): ValidationError {
   const lines = text.slice(0, at).split(/\r\n?|\n/);
   const value = lines.at(-1)!.slice(-40) + /^[^\r\n]*/.exec(text.slice(at, at + 20))![0];
   const remedy = `Save the file as UTF-8, or name its encoding with ${nameOf('encoding', options)}.`;
-  return refusal(lines.length, `${show(value)} is not valid ${encoding.toUpperCase()}. ${remedy}`, 'encoding');
+  return refusal(lines.length, `${show(value)} ${problem}. ${remedy}`, 'encoding');
 }

@@ -2,7 +2,7 @@ import { show } from '../../core/errors.js';
 import { CODE_FENCE } from './layout.js';
 import { refusal } from './options.js';
 
-const MAX_LENGTH = 255;
+const MAX_TARGET_LENGTH = 255;
 /** Before a cell, it keeps a spreadsheet from running it and this reader from cleaning or refusing it. */
 const MARK = "'";
 const FORMULA = /^[=+\-@＝＋－＠]/;
@@ -38,8 +38,14 @@ export class IdentifierReader {
     if (identifier.includes('\0')) {
       throw refusal(line, `${show(identifier)} contains a NUL character. Save the file as UTF-8 text.`);
     }
-    if (identifier.length > MAX_LENGTH && (identifier.length > 2 * MAX_LENGTH || [...identifier].length > MAX_LENGTH)) {
-      throw refusal(line, `${show(identifier)} is longer than ${MAX_LENGTH} characters. Put one identifier a line.`);
+    if (
+      identifier.length > MAX_TARGET_LENGTH &&
+      (identifier.length > 2 * MAX_TARGET_LENGTH || [...identifier].length > MAX_TARGET_LENGTH)
+    ) {
+      throw refusal(
+        line,
+        `${show(identifier)} is longer than ${MAX_TARGET_LENGTH} characters. Put one identifier a line.`,
+      );
     }
     return identifier;
   }

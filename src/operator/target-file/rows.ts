@@ -1,6 +1,6 @@
 import { finished } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { parse, type Options } from 'csv-parse';
+import { parse, type Options, type Parser } from 'csv-parse';
 import { refusal } from './options.js';
 
 /** The cells of a row that is not empty, and the line on which it starts. */
@@ -43,6 +43,7 @@ export async function* rowBatches(chunks: Iterable<string>, delimiter: string[],
 
   for (const chunk of fromLine(chunks, firstLine)) {
     parser.write(chunk);
+    if (parser.info.invalid_field_length > parser.info.records / 10) expectAnyWidth(parser);
     await nextTurn();
     yield* drain();
   }
@@ -52,7 +53,16 @@ export async function* rowBatches(chunks: Iterable<string>, delimiter: string[],
   yield* drain();
 }
 
-/** The parser is far slower on rows that differ in width from its first, so it must not see a title. */
+/**
+ * Even with `relax_column_count`, csv-parse builds an error for each row that is shorter than its first, which makes
+ * a file of them ten times slower. This costs a little on every row. Only speed depends on this use of its inner state.
+ */
+function expectAnyWidth(parser: Parser): void {
+  const { state } = parser as { state?: { record?: unknown[] } };
+  if (state) Object.defineProperty(state, 'expectedRecordLength', { get: () => state.record?.length, set() {} });
+}
+
+/** Cuts off the lines above `firstLine`, which lie in the first chunk. */
 function* fromLine(chunks: Iterable<string>, firstLine: number): Generator<string> {
   let above: RegExp | undefined = new RegExp(`^(?:[^\\r\\n]*(?:\\r\\n|\\r(?!\\n)|\\n)){${firstLine - 1}}`);
   for (const chunk of chunks) {

@@ -29,6 +29,15 @@ describe('decoding', () => {
     expect(() => decodeText(mixed)).toThrow(/^Line 2: "ren\ufffd" is not valid UTF-8/);
   });
 
+  it.each([
+    ['gbk', 'ren\xa8\xa6', 'rené'],
+    ['windows-1251', '\xc8\xe2\xe0\xed', 'Иван'],
+  ])('asks for the encoding of %s instead of garbling it', (encoding, latin1, text) => {
+    const bytes = Buffer.from(latin1, 'latin1');
+    expect(() => decodeText(bytes)).toThrow(/^Line 1: .*neither UTF-8 nor Windows-1252.*the encoding option/);
+    expect(decodeText(bytes, { encoding }).text).toBe(text);
+  });
+
   it('refuses UTF-16 that was cut short', () => {
     expect(() => decodeText(Buffer.from('\ufeffab', 'utf16le').subarray(0, 5))).toThrow(/not valid UTF-16LE/);
   });

@@ -74,6 +74,15 @@ describe('a table', () => {
     expect(await identifiersOf('id,E-Mail\n1,a@example.com', { column: 'email' })).toEqual(['a@example.com']);
   });
 
+  it('may mix thousands of short and full rows', async () => {
+    const { targets } = await read(`id,until\n${'1\n2,2027-01-01\n'.repeat(5000)}`);
+    expect(targets).toEqual(
+      Array(5000)
+        .fill([{ identifier: '1' }, { identifier: '2', until: at('2027-01-02') }])
+        .flat(),
+    );
+  });
+
   it('may have a header alone', async () => {
     expect(await read('id,from\n')).toEqual({ targets: [], notes: ['The file has a header and no targets.'] });
   });

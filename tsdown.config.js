@@ -14,4 +14,12 @@ const entry = Object.fromEntries(
   ].filter(([, file]) => existsSync(file)),
 );
 
-export default defineConfig({ entry, format: ['esm', 'cjs'], target: 'node20', dts: true, fixedExtension: true });
+export default defineConfig({
+  entry,
+  format: ['esm', 'cjs'],
+  target: 'node20',
+  dts: true,
+  fixedExtension: true,
+  // Jest cannot run import() from CommonJS.
+  outputOptions: { dynamicImportInCjs: false },
+});

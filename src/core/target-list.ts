@@ -1,0 +1,140 @@
+import type { StoredTarget, TargetKind } from './rules.js';
+import { isLive, isTimed, type Window } from './time.js';
+
+export interface TargetWindow extends Window {
+  readonly kind: TargetKind;
+}
+
+type Shard = Map<string, readonly TargetWindow[]>;
+
+// A change copies only the shards that it touches, and no Map grows large enough for a rehash to stall the process.
+const SHARDS = 256;
+const SHARD_ABOVE = 16_384;
+
+function shardIndex(identifier: string, shards: number): number {
+  if (shards === 1) return 0;
+  let hash = 0;
+  for (let index = 0; index < identifier.length; index++)
+    hash = (Math.imul(hash, 31) + identifier.charCodeAt(index)) | 0;
+  return Math.imul(hash, 0x9e3779b1) >>> 24;
+}
+
+export interface TargetCounts {
+  readonly include: number;
+  readonly exclude: number;
+  /** How many of either kind have a window. */
+  readonly timed: number;
+}
+
+/** The targets of one subject on one flag. Immutable. */
+export class TargetList {
+  private exclusionSpan: Required<Window> | undefined;
+
+  constructor(
+    readonly shards: readonly Shard[],
+    readonly counts: TargetCounts,
+  ) {}
+
+  /** What the live targets say of an identifier. An exclusion wins. */
+  lookUp(identifier: string, now: number): TargetKind | undefined {
+    const windows = this.shards[shardIndex(identifier, this.shards.length)]!.get(identifier);
+    if (windows === undefined) return undefined;
+    let verdict: TargetKind | undefined;
+    for (let index = 0; index < windows.length && verdict !== 'exclude'; index++) {
+      if (isLive(windows[index]!, now)) verdict = windows[index]!.kind;
+    }
+    return verdict;
+  }
+
+  /** Whether `now` lies between the start of the first exclusion and the end of the last. */
+  mayExclude(now: number): boolean {
+    if (this.counts.exclude === 0 || this.counts.timed === 0) return this.counts.exclude > 0;
+    if (!this.exclusionSpan) {
+      const span = (this.exclusionSpan = { from: Infinity, until: -Infinity });
+      for (const [, { kind, from = -Infinity, until = Infinity }] of this) {
+        if (kind === 'include') continue;
+        span.from = Math.min(span.from, from);
+        span.until = Math.max(span.until, until);
+      }
+    }
+    return isLive(this.exclusionSpan, now);
+  }
+
+  /** In no particular order. */
+  *[Symbol.iterator](): Generator<[identifier: string, window: TargetWindow]> {
+    for (const shard of this.shards) {
+      for (const [identifier, windows] of shard) for (const window of windows) yield [identifier, window];
+    }
+  }
+}
+
+/** Makes the next version of a list, sharing with the last one whatever stays. */
+export class TargetListBuilder {
+  private shards: Shard[];
+  private readonly copied = new Set<Shard>();
+  private readonly counts: { include: number; exclude: number; timed: number };
+  /** Long lists have few different windows, so identifiers share them. */
+  private readonly sharedWindows = new Map<string, readonly [TargetWindow]>();
+
+  constructor(base?: TargetList) {
+    this.shards = base ? [...base.shards] : [new Map()];
+    this.counts = { include: 0, exclude: 0, timed: 0, ...base?.counts };
+  }
+
+  /** Replaces the target of the same identifier, kind and start, if there is one. */
+  add(target: StoredTarget): void {
+    const shard = this.writableShard(target.identifier);
+    const others = this.take(shard, target);
+    const alone = this.windowOf(target);
+    shard.set(target.identifier, others ? [...others, ...alone] : alone);
+    this.count(target, 1);
+    if (this.shards.length === 1 && shard.size > SHARD_ABOVE) this.split(shard);
+  }
+
+  remove(target: StoredTarget): void {
+    const shard = this.writableShard(target.identifier);
+    const others = this.take(shard, target);
+    if (others) shard.set(target.identifier, others);
+    else shard.delete(target.identifier);
+  }
+
+  /** `undefined` if no target is left. */
+  build(): TargetList | undefined {
+    return this.counts.include + this.counts.exclude === 0 ? undefined : new TargetList(this.shards, this.counts);
+  }
+
+  /** Stops counting the target's window, and returns the identifier's other windows, if any. */
+  private take(shard: Shard, { identifier, kind, from }: StoredTarget): readonly TargetWindow[] | undefined {
+    const windows = shard.get(identifier);
+    const same = windows?.find((window) => window.kind === kind && window.from === from);
+    if (!windows || !same) return windows;
+    this.count(same, -1);
+    return windows.length === 1 ? undefined : windows.filter((window) => window !== same);
+  }
+
+  private count(window: TargetWindow, step: number): void {
+    this.counts[window.kind] += step;
+    if (isTimed(window)) this.counts.timed += step;
+  }
+
+  private windowOf({ kind, from, until }: StoredTarget): readonly [TargetWindow] {
+    const key = from === undefined && until === undefined ? kind : `${kind} ${from} ${until}`;
+    let windows = this.sharedWindows.get(key);
+    if (!windows) {
+      windows = [{ kind, from, until }];
+      if (this.sharedWindows.size < SHARD_ABOVE) this.sharedWindows.set(key, windows);
+    }
+    return windows;
+  }
+
+  private writableShard(identifier: string): Shard {
+    const index = shardIndex(identifier, this.shards.length);
+    if (!this.copied.has(this.shards[index]!)) this.copied.add((this.shards[index] = new Map(this.shards[index])));
+    return this.shards[index]!;
+  }
+
+  private split(whole: Shard): void {
+    this.shards = Array.from({ length: SHARDS }, () => new Map());
+    for (const [identifier, windows] of whole) this.writableShard(identifier).set(identifier, windows);
+  }
+}

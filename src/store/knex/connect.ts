@@ -1,0 +1,98 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Knex } from 'knex';
+import { ConfigurationError, IncompatibleStoreError, messageOf } from '../../core/errors.js';
+import { Database } from './database.js';
+
+export interface ConnectOptions {
+  readonly timeout: number;
+  readonly lockTimeout: number;
+  /** Whether a missing SQLite file may be made. */
+  readonly create: boolean;
+}
+
+interface Address {
+  readonly driver: string;
+  readonly label: string;
+  readonly secrets?: string[];
+  readonly config: Knex.Config;
+}
+
+/** One connection for the write in progress, and the others for polls and reads, which it then cannot hold up. */
+const POOL = { min: 0, max: 3 };
+
+/** `db` is a SQLite path, `:memory:`, a URL, or the host's knex instance. */
+export async function connect(db: string | object, options: ConnectOptions): Promise<Database> {
+  const { timeout, lockTimeout } = options;
+  if (typeof db !== 'string') {
+    return new Database(db as Knex, { label: "the application's database", secrets: [], timeout, lockTimeout }, false);
+  }
+  const { driver, label, secrets = [], config } = addressOf(db, options);
+  const { default: knex } = await import('knex');
+  const silent = () => {};
+  let instance: Knex;
+  try {
+    instance = knex({
+      client: driver,
+      useNullAsDefault: true,
+      compileSqlOnError: false,
+      log: { warn: silent, error: silent },
+      ...config,
+    });
+  } catch (error) {
+    const reason = messageOf(error).split('\n')[2] ?? '';
+    throw new ConfigurationError(
+      `The package "${driver}" is needed for ${label}, and could not be loaded. Run "npm install ${driver}". ${reason}`,
+    );
+  }
+  return new Database(instance, { label, secrets, timeout, lockTimeout }, true);
+}
+
+function addressOf(db: string, { timeout, create }: ConnectOptions): Address {
+  if (/^postgres(ql)?:\/\//i.test(db)) {
+    const connection = { connectionString: db, connectionTimeoutMillis: timeout, keepAlive: true };
+    return { driver: 'pg', ...describeUrl('Postgres', db), config: { connection, pool: POOL } };
+  }
+  if (/^(mysql|mariadb):\/\//i.test(db)) {
+    const connection = { uri: db, connectTimeout: timeout } as Knex.MySql2ConnectionConfig;
+    return { driver: 'mysql2', ...describeUrl('MySQL', db), config: { connection, pool: POOL } };
+  }
+  // The value is not repeated, since a mistyped URL can hold a password.
+  if (/^\W*[a-z][\w+]+:|:\/\/|password=/i.test(db) && db !== ':memory:') {
+    throw new ConfigurationError(
+      '"db" is no address that can be opened. Give the path of a SQLite file, ":memory:", ' +
+        'a postgres:// or mysql:// URL, or a knex instance.',
+    );
+  }
+  // A database in memory lives and dies with its one connection.
+  const inMemory = db === ':memory:';
+  const filename = inMemory ? db : resolve(db);
+  if (!create && !existsSync(filename)) {
+    throw new IncompatibleStoreError(
+      `There is no database at ${filename}. Check the path, or make it with "npx typed-rollout migrate".`,
+    );
+  }
+  const pool = { ...(inMemory ? { min: 1, max: 1 } : POOL), afterCreate: prepareSqlite };
+  return { driver: 'sqlite3', label: filename, config: { connection: { filename }, pool } };
+}
+
+function prepareSqlite(connection: { configure(option: string, value: number): void }, done: () => void): void {
+  // Sessions retry by themselves, without holding one of Node's few I/O threads.
+  connection.configure('busyTimeout', 0);
+  done();
+}
+
+function describeUrl(server: string, url: string): { label: string; secrets: string[] } {
+  const passwords = [/^[^:]+:\/\/[^:]*:(.+)@/.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
+  const secrets = passwords.flatMap((password) => (password ? [password, decodedIfPossible(password)] : []));
+  const withoutSecrets = secrets.reduce((text, secret) => text.replace(`:${secret}@`, '@'), url).split('?')[0]!;
+  return { label: `${server} at ${withoutSecrets.replace(/^[^:]+:\/\/(.*@)?/, '')}`, secrets };
+}
+
+function decodedIfPossible(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,148 @@
+import type { Socket } from 'node:net';
+import type { Session } from './session.js';
+
+export type Binding = string | number | null;
+export type Row = Record<string, unknown>;
+
+/** Puts a setting of the connection back as it was. */
+export type Restore = () => Promise<unknown>;
+
+/** All that differs between the databases. */
+export interface Dialect {
+  readonly name: 'sqlite' | 'postgres' | 'mysql';
+  /** The column type for a key of so many characters, compared byte by byte. */
+  keyType(characters: number): string;
+  readonly textType: string;
+  readonly bigType: string;
+  /** Statements that make a table with its indexes, and that can be run again. */
+  createTable(name: string, columns: string, indexes: Record<string, string>): string[];
+  /** Ends an insert so that it updates a row that is there. `assign` gets the way to name a column's new value. */
+  onConflict(key: string, assign: (incoming: (column: string) => string) => string): string;
+  readonly greatest: string;
+  /** Starts a transaction in which all reads see one state. */
+  readonly beginRead: readonly string[];
+  readonly beginWrite: readonly string[];
+  /** Ends each read under the write lock, where a plain one could see an older state. */
+  readonly readLatest: string;
+  /** Bounds the wait for locks. */
+  limitLockWait(session: Session, milliseconds: number, joined: boolean): Promise<Restore | undefined>;
+  /** Runs a migration under a lock that ends with the connection, so that a killed process leaves none behind. */
+  whileMigrating(session: Session, migrate: () => Promise<void>): Promise<void>;
+  /** Tells other processes of a change, when it commits. */
+  readonly notify?: string;
+  encode(value: Binding): unknown;
+  rowsOf(response: unknown): Row[];
+  socketOf(connection: object): Socket | undefined;
+}
+
+export const CHANNEL = 'typed_rollout';
+
+const standard = {
+  textType: 'text',
+  createTable: (name, columns, indexes) => [
+    `create table if not exists ${name} (${columns})`,
+    ...Object.entries(indexes).map(
+      ([index, keys]) => `create index if not exists ${name}_${index} on ${name} (${keys})`,
+    ),
+  ],
+  onConflict: (key, assign) => `on conflict (${key}) do update set ${assign((column) => `excluded.${column}`)}`,
+  readLatest: '',
+  encode: (value) => value,
+} satisfies Partial<Dialect>;
+
+const sqlite: Dialect = {
+  ...standard,
+  name: 'sqlite',
+  keyType: () => 'text',
+  bigType: 'integer',
+  greatest: 'max',
+  beginRead: ['begin'],
+  beginWrite: ['begin immediate'],
+  // SQLite's own wait would block a thread, and with better-sqlite3 the event loop. The session retries instead.
+  async limitLockWait(session) {
+    const [setting] = await session.query('pragma busy_timeout');
+    if (Number(setting?.timeout) === 0) return undefined;
+    await session.query('pragma busy_timeout = 0');
+    return () => session.query(`pragma busy_timeout = ${Number(setting?.timeout)}`);
+  },
+  whileMigrating: (session, migrate) => session.writing(migrate),
+  rowsOf: (response) => (Array.isArray(response) ? (response as Row[]) : []),
+  socketOf: () => undefined,
+};
+
+const postgres: Dialect = {
+  ...standard,
+  name: 'postgres',
+  keyType: (characters) => `varchar(${characters}) collate "C"`,
+  bigType: 'bigint',
+  greatest: 'greatest',
+  beginRead: ['begin isolation level repeatable read read only'],
+  // The timeout frees the lock of a writer that vanished without closing its connection.
+  beginWrite: ['begin isolation level read committed', "set local idle_in_transaction_session_timeout = '60s'"],
+  // Every setting is local to the transaction: behind PgBouncer, the session belongs to somebody else afterwards.
+  async limitLockWait(session, milliseconds, joined) {
+    const set = (value: string) => session.query("select set_config('lock_timeout', ?, true)", [value]);
+    const [before] = joined ? await session.query('show lock_timeout') : [];
+    await set(`${Math.ceil(milliseconds)}ms`);
+    return before && (() => set(String(before.lock_timeout)));
+  },
+  whileMigrating: (session, migrate) =>
+    session.writing(async () => {
+      await session.waitingQuery("select pg_advisory_xact_lock(hashtext('typed_rollout_migrations'))");
+      await migrate();
+    }),
+  notify: `notify ${CHANNEL}`,
+  rowsOf: (response) => (response as { rows: Row[] }).rows,
+  socketOf: (connection) => (connection as { connection?: { stream?: Socket } }).connection?.stream,
+};
+
+// Text is stored and sent as bytes. No collation can then equate "abc", "ABC" and "abc ", and neither the character
+// set of the host's connection nor its SQL mode can change a value.
+const mysql: Dialect = {
+  name: 'mysql',
+  keyType: (characters) => `varbinary(${characters * 4})`,
+  textType: 'longblob',
+  bigType: 'bigint',
+  createTable: (name, columns, indexes) => {
+    const keys = Object.entries(indexes).map(([index, keys]) => `, index ${name}_${index} (${keys})`);
+    return [`create table if not exists ${name} (${columns}${keys.join('')}) engine = InnoDB row_format = dynamic`];
+  },
+  onConflict: (_key, assign) => `on duplicate key update ${assign((column) => `values(${column})`)}`,
+  greatest: 'greatest',
+  beginRead: ['set transaction isolation level repeatable read', 'start transaction read only'],
+  beginWrite: ['start transaction'],
+  readLatest: ' for update',
+  async limitLockWait(session, milliseconds) {
+    const set = (seconds: number) => session.query(`set session innodb_lock_wait_timeout = ${seconds}`);
+    const [before] = await session.query('select @@innodb_lock_wait_timeout as seconds');
+    await set(Math.ceil(milliseconds / 1000));
+    return () => set(Number(before?.seconds));
+  },
+  // MySQL cannot roll back DDL. Each statement can be run again, so the next process finishes what a killed one began.
+  async whileMigrating(session, migrate) {
+    const name = "concat('typed_rollout_', md5(database()))";
+    const [lock] = await session.waitingQuery(
+      `select get_lock(${name}, ${Math.ceil(session.lockTimeout / 1000)}) as held`,
+    );
+    if (Number(lock?.held) !== 1) throw session.lockTimedOut();
+    try {
+      await migrate();
+    } finally {
+      await session.tidyUp(() => session.query(`select release_lock(${name})`));
+    }
+  },
+  encode: (value) => (typeof value === 'string' ? Buffer.from(value) : value),
+  rowsOf: (response) => {
+    const [rows] = response as [unknown];
+    return Array.isArray(rows) ? (rows as Row[]) : [];
+  },
+  socketOf: (connection) => (connection as { stream?: Socket }).stream,
+};
+
+const BY_DRIVER: Record<string, Dialect> = { sqlite3: sqlite, 'better-sqlite3': sqlite, pg: postgres, mysql2: mysql };
+
+export const DRIVERS: string[] = Object.keys(BY_DRIVER);
+
+export function dialectOf(driverName: string): Dialect | undefined {
+  return Object.hasOwn(BY_DRIVER, driverName) ? BY_DRIVER[driverName] : undefined;
+}

@@ -1,0 +1,51 @@
+import type { EventEmitter } from 'node:events';
+import { ignore } from '../turns.js';
+import type { Database } from './database.js';
+import { CHANNEL } from './dialect.js';
+import { Session } from './session.js';
+
+const FIRST_RETRY = 250;
+const LAST_RETRY = 30_000;
+
+/**
+ * Listens for changes on Postgres, on a connection outside the pool, so that a small pool is not starved. It fails
+ * silently and tries again: the poll is the safety net, and reports an outage.
+ */
+export function listen({ client, dialect, settings }: Database, onChange: () => void): () => void {
+  let stopped = false;
+  let delay = FIRST_RETRY;
+  let timer: NodeJS.Timeout | undefined;
+  let hangUp: (() => void) | undefined;
+
+  async function listenUntilLost(): Promise<void> {
+    const connection = (await client.acquireRawConnection()) as EventEmitter;
+    const socket = dialect.socketOf(connection)?.unref().setKeepAlive(true, 30_000);
+    hangUp = () => {
+      (client.destroyRawConnection(connection) as Promise<void>).catch(ignore);
+      socket?.destroySoon();
+    };
+    if (stopped) return hangUp();
+    const lost = new Promise((resolve) => connection.once('end', resolve));
+    connection.on('notification', onChange);
+    await new Session(client, connection, dialect, settings).query(`listen ${CHANNEL}`);
+    delay = FIRST_RETRY;
+    // Whatever was committed before this moment sent its notification to nobody.
+    onChange();
+    await lost;
+  }
+
+  async function run(): Promise<void> {
+    await listenUntilLost().catch(() => hangUp?.());
+    hangUp = undefined;
+    if (stopped) return;
+    timer = setTimeout(() => void run(), delay * (0.5 + Math.random() / 2)).unref();
+    delay = Math.min(delay * 2, LAST_RETRY);
+  }
+
+  void run();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+    hangUp?.();
+  };
+}

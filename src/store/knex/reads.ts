@@ -1,0 +1,156 @@
+import type { StoredFlag, StoredRollout } from '../../core/rules.js';
+import { inPages, PAGE_SIZE } from '../pages.js';
+import type { CatalogRow, EntryQuery, OnceRecord, StoredEntry, TargetQuery, TargetRow } from '../store.js';
+import type { Binding, Row } from './dialect.js';
+import { catalogFrom, entryFrom, flagFrom, onceFrom, rolloutFrom, TARGET_COLUMNS, targetFrom } from './rows.js';
+
+type Select = (sql: string, bindings?: readonly Binding[]) => Promise<Row[]>;
+
+const TARGETS = `select ${TARGET_COLUMNS} from typed_rollout_targets`;
+const IN_LIST = 'flag_id = ? and removed_revision = 0 and kind = ? and subject_id = ?';
+const KINDS = ['exclude', 'include'] as const;
+const IDENTIFIERS_PER_LOOKUP = 500;
+
+export function placeholders(values: readonly unknown[]): string {
+  return values.map(() => '?').join(', ');
+}
+
+/** Every read of rules and history, on whichever connection `query` uses. */
+export class Reads {
+  private readonly select: Select;
+
+  /** `latest` ends each read of what the write lock guards. */
+  constructor(
+    private readonly query: Select,
+    latest = '',
+  ) {
+    this.select = (sql, bindings) => query(sql + latest, bindings);
+  }
+
+  async catalog(): Promise<CatalogRow[]> {
+    return (await this.query('select * from typed_rollout_catalog')).map(catalogFrom);
+  }
+
+  async allFlags(): Promise<StoredFlag[]> {
+    const rollouts = new Map<string, StoredRollout[]>();
+    for (const rollout of (await this.select('select * from typed_rollout_rollouts order by id desc')).map(
+      rolloutFrom,
+    )) {
+      if (!rollouts.get(rollout.flagId)?.push(rollout)) rollouts.set(rollout.flagId, [rollout]);
+    }
+    const rows = await this.select('select * from typed_rollout_flags');
+    return rows.map((row) => flagFrom(row, rollouts.get(String(row.id)) ?? []));
+  }
+
+  async flag(id: string): Promise<StoredFlag | undefined> {
+    const [row] = await this.select('select * from typed_rollout_flags where id = ?', [id]);
+    if (!row) return undefined;
+    const rollouts = await this.select('select * from typed_rollout_rollouts where flag_id = ? order by id desc', [id]);
+    return flagFrom(row, rollouts.map(rolloutFrom));
+  }
+
+  async flagIds(): Promise<string[]> {
+    return (await this.select('select id from typed_rollout_flags where present = 1')).map(({ id }) => String(id));
+  }
+
+  async entries({ flagId, after = 0, before, order, limit }: EntryQuery): Promise<StoredEntry[]> {
+    const rows = await this.select(
+      `select * from typed_rollout_history where revision > ? and revision < ?
+       ${flagId === undefined ? '' : 'and flag_id = ?'} order by revision ${order === 'newest' ? 'desc' : 'asc'} limit ?`,
+      [after, before ?? Number.MAX_SAFE_INTEGER, ...(flagId === undefined ? [] : [flagId]), limit],
+    );
+    return rows.map(entryFrom);
+  }
+
+  async once(name: string): Promise<OnceRecord | undefined> {
+    return (await this.select('select * from typed_rollout_once where name = ?', [name])).map(onceFrom)[0];
+  }
+
+  async onceNames(): Promise<string[]> {
+    return (await this.select('select name from typed_rollout_once')).map(({ name }) => String(name));
+  }
+
+  changedTargets(revision: number, side: 'added' | 'removed'): AsyncGenerator<TargetRow[]> {
+    return this.targetPages(side === 'added' ? 'added_revision' : 'removed_revision', revision);
+  }
+
+  /** First the targets that are still there, then those that were removed since, also while the first part was read. */
+  async *targetsAt(revision: number): AsyncGenerator<TargetRow[]> {
+    yield* this.targetPages('removed_revision', 0, revision);
+    const removals = await this.select(
+      'select distinct removed_revision from typed_rollout_targets where removed_revision > ?',
+      [revision],
+    );
+    for (const row of removals) yield* this.targetPages('removed_revision', Number(row.removed_revision), revision);
+  }
+
+  async *targets(
+    flagId: string,
+    only?: { subjectId: string; identifiers: readonly string[] },
+  ): AsyncGenerator<TargetRow[]> {
+    if (only) {
+      for (const identifiers of inPages(only.identifiers, IDENTIFIERS_PER_LOOKUP)) {
+        const rows = await this.select(
+          `${TARGETS} where flag_id = ? and removed_revision = 0 and kind in (?, ?) and subject_id = ?
+           and identifier in (${placeholders(identifiers)})`,
+          [flagId, ...KINDS, only.subjectId, ...identifiers],
+        );
+        yield rows.map(targetFrom);
+      }
+      return;
+    }
+    const [row] = await this.select('select * from typed_rollout_flags where id = ?', [flagId]);
+    for (const subjectId of row ? flagFrom(row, []).attached : []) {
+      for (const kind of KINDS) yield* this.listPages([flagId, kind, subjectId]);
+    }
+  }
+
+  /** One query for each list, since each list by itself is in the order of the index on every database. */
+  async searchTargets({ flagId, kinds, subjectIds, prefix = '', offset, limit }: TargetQuery): Promise<TargetRow[]> {
+    const matching = `typed_rollout_targets where ${IN_LIST} and identifier >= ? and identifier <= ?`;
+    const found: TargetRow[] = [];
+    let toSkip = offset;
+    for (const kind of KINDS.filter((kind) => kinds.includes(kind))) {
+      for (const subjectId of [...subjectIds].sort()) {
+        if (found.length >= limit) return found;
+        const bindings = [flagId, kind, subjectId, prefix, `${prefix}\u{10ffff}\u{10ffff}`];
+        const rows = await this.select(
+          `select ${TARGET_COLUMNS} from ${matching} order by identifier, id limit ? offset ?`,
+          [...bindings, limit - found.length, toSkip],
+        );
+        found.push(...rows.map(targetFrom));
+        if (rows.length > 0 || toSkip === 0) toSkip = 0;
+        else toSkip -= Number((await this.select(`select count(*) as total from ${matching}`, bindings))[0]?.total);
+      }
+    }
+    return found;
+  }
+
+  private async *targetPages(column: string, value: number, addedBy?: number): AsyncGenerator<TargetRow[]> {
+    for (let after = 0; ;) {
+      // The sum keeps the planner from choosing the index of that column, which would sort every page anew.
+      const rows = await this.select(
+        `${TARGETS} where ${column} = ? and id > ? and added_revision + 0 <= ? order by id limit ${PAGE_SIZE}`,
+        [value, after, addedBy ?? Number.MAX_SAFE_INTEGER],
+      );
+      yield rows.map(targetFrom);
+      if (rows.length < PAGE_SIZE) return;
+      after = Number(rows.at(-1)!.id);
+    }
+  }
+
+  /** The present targets of one flag, kind and subject. */
+  private async *listPages(list: readonly string[]): AsyncGenerator<TargetRow[]> {
+    for (let after = { identifier: '', row: 0 }; ;) {
+      const rows = await this.select(
+        `${TARGETS} where ${IN_LIST} and identifier >= ? and (identifier > ? or id > ?)
+         order by identifier, id limit ${PAGE_SIZE}`,
+        [...list, after.identifier, after.identifier, after.row],
+      );
+      const targets = rows.map(targetFrom);
+      yield targets;
+      if (targets.length < PAGE_SIZE) return;
+      after = targets.at(-1)!;
+    }
+  }
+}

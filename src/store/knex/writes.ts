@@ -1,0 +1,114 @@
+import { inPages } from '../pages.js';
+import type { CatalogRow, Change, Commit, LockedReader } from '../store.js';
+import type { Binding } from './dialect.js';
+import { notMigrated, type Settings } from './failures.js';
+import { checkVersion, VERSION_QUERY } from './migrations.js';
+import { placeholders, Reads } from './reads.js';
+import {
+  catalogColumns,
+  entryColumns,
+  flagColumns,
+  headFrom,
+  onceColumns,
+  rolloutColumns,
+  TARGET_COLUMNS,
+  type Columns,
+} from './rows.js';
+import type { Session } from './session.js';
+
+const ROWS_PER_STATEMENT = 500;
+
+/**
+ * Takes the write lock: the one row of the state table, held until the transaction ends. Writers therefore commit in
+ * the order of their revisions, and a reader who sees one revision can see all before it.
+ */
+export async function lock(session: Session, settings: Settings): Promise<LockedReader> {
+  const latest = session.dialect.readLatest;
+  await session.waitingQuery('update typed_rollout_state set revision = revision where id = 1');
+  const [state] = await session.query(`select *, (${VERSION_QUERY}) as version from typed_rollout_state${latest}`);
+  if (!state) throw notMigrated(settings);
+  checkVersion(Number(state.version), settings);
+  const reads = new Reads((sql, bindings) => session.query(sql, bindings), latest);
+  return Object.assign(reads, { head: headFrom(state), lastRolloutId: Number(state.last_rollout_id) });
+}
+
+export async function store(session: Session, { changes, once, lastRolloutId }: Commit): Promise<void> {
+  for (const change of changes) {
+    await storeRules(session, change);
+    await storeTargets(session, change);
+  }
+  await insert(
+    session,
+    'typed_rollout_history',
+    changes.map(({ entry }) => entryColumns(entry)),
+  );
+  await insert(session, 'typed_rollout_once', once.map(onceColumns));
+  const head = changes.at(-1)?.entry;
+  if (!head) return;
+  await session.query('update typed_rollout_state set revision = ?, stamp = ?, last_rollout_id = ? where id = 1', [
+    head.revision,
+    head.stamp,
+    lastRolloutId,
+  ]);
+  if (session.dialect.notify) await session.query(session.dialect.notify);
+}
+
+export async function publish(session: Session, rows: readonly CatalogRow[]): Promise<void> {
+  const { greatest, onConflict } = session.dialect;
+  const keepLater = onConflict('kind, id, fingerprint', (incoming) =>
+    ['started_at', 'declared_at', 'checked_at']
+      .map((column) => `${column} = ${greatest}(typed_rollout_catalog.${column}, ${incoming(column)})`)
+      .join(', '),
+  );
+  // One order in every process, so that two of them cannot deadlock.
+  const sorted = [...rows].sort((one, other) => (`${one.kind} ${one.id}` < `${other.kind} ${other.id}` ? -1 : 1));
+  await insert(session, 'typed_rollout_catalog', sorted.map(catalogColumns), keepLater);
+}
+
+async function storeRules(session: Session, { flag, entry }: Change): Promise<void> {
+  const columns = flagColumns(flag);
+  const replace = session.dialect.onConflict('id', (incoming) =>
+    Object.keys(columns)
+      .map((column) => `${column} = ${incoming(column)}`)
+      .join(', '),
+  );
+  await insert(session, 'typed_rollout_flags', [columns], replace);
+
+  const { before, after } = entry.detail;
+  for (const ids of inPages(before.rollouts?.map(({ id }) => id) ?? [], ROWS_PER_STATEMENT)) {
+    await session.query(`delete from typed_rollout_rollouts where id in (${placeholders(ids)})`, ids);
+  }
+  await insert(session, 'typed_rollout_rollouts', after.rollouts?.map(rolloutColumns) ?? []);
+}
+
+async function storeTargets(session: Session, { entry: { flagId, revision }, added, removed }: Change): Promise<void> {
+  for (const page of inPages(removed, ROWS_PER_STATEMENT)) {
+    await session.query(`update typed_rollout_targets set removed_revision = ? where id in (${placeholders(page)})`, [
+      revision,
+      ...page.map(({ row }) => row),
+    ]);
+  }
+  if (added.length === 0) return;
+  const [last] = await session.query(
+    `select id from typed_rollout_targets order by id desc limit 1${session.dialect.readLatest}`,
+  );
+  let id = Number(last?.id ?? 0);
+  for (const page of inPages(added, ROWS_PER_STATEMENT)) {
+    const values = page.map(({ subjectId, identifier, kind, from = null, until = null }) => {
+      return [++id, flagId, subjectId, identifier, kind, from, until, revision];
+    });
+    await insertValues(session, `typed_rollout_targets (${TARGET_COLUMNS}, added_revision)`, values);
+  }
+}
+
+async function insert(session: Session, table: string, rows: readonly Columns[], ending = ''): Promise<void> {
+  for (const page of inPages(rows, ROWS_PER_STATEMENT)) {
+    await insertValues(session, `${table} (${Object.keys(page[0]!).join(', ')})`, page.map(Object.values), ending);
+  }
+}
+
+async function insertValues(session: Session, into: string, rows: Binding[][], ending = ''): Promise<void> {
+  const tuple = `(${placeholders(rows[0]!)})`;
+  const bindings = ([] as Binding[]).concat(...rows);
+  await session.query(`insert into ${into} values ${rows.map(() => tuple).join(', ')} ${ending}`, bindings);
+}

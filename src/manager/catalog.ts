@@ -1,0 +1,150 @@
+// What code declared, as a process without that code can know it.
+import { addressTarget, EVERYONE, everyone } from '../core/built-in-subjects.js';
+import { uncheckedField, type Declaration } from '../core/declaration.js';
+import * as kinds from '../core/field-kinds.js';
+import type { Field, Fields } from '../core/field.js';
+import { nameFromId } from '../core/ids.js';
+import { withoutUndefined } from '../core/options.js';
+import type { KnownSubjects } from '../core/plan.js';
+import type { Registry } from '../core/registry.js';
+import type { Json } from '../core/rules.js';
+import { readsObjects, type Subject } from '../core/subject.js';
+import type { CatalogRow } from '../store/store.js';
+
+/** A running process publishes again at least this often. */
+export const HEARTBEAT = 3_600_000;
+/** A flag has left the code once other declarations were published for this long without it. */
+const GONE_AFTER = 24 * HEARTBEAT;
+
+/** The flags and subjects that rules are checked against. */
+export interface Terms {
+  flag(id: string): Declaration | undefined;
+  readonly subjects: KnownSubjects;
+}
+
+export function termsOf(registry: Registry): Terms {
+  return { flag: (id) => registry.flags.get(id)?.declaration, subjects: registry.subjects };
+}
+
+export interface CatalogFlag extends Declaration {
+  /** What `FLAG_<ID>` forces it to, in this process or else in the one that published it. */
+  readonly environment?: boolean;
+  /** False once no process declares it any more. */
+  readonly inCode: boolean;
+  readonly firstSeenAt: number;
+  readonly declaredAt: number;
+  readonly checkedAt?: number;
+}
+
+type FieldDefinitions = Record<string, { kind: string; choices?: readonly string[] }>;
+type SubjectDefinition = { name: string; readsObjects: boolean; addresses: boolean; fields: FieldDefinitions };
+type Definition = Pick<CatalogRow, 'kind' | 'id' | 'definition'>;
+
+export function subjectName(subject: Subject): string {
+  return subject.name ?? nameFromId(subject.id);
+}
+
+function defineFields(fields: Fields<never> = {}): FieldDefinitions {
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, { kind, choices }]) => [name, withoutUndefined({ kind, choices })]),
+  );
+}
+
+export function definitionsOf({ flags, subjects }: Registry): Definition[] {
+  const definitions: Definition[] = [];
+  const add = (kind: Definition['kind'], id: string, definition: object) =>
+    definitions.push({ kind, id, definition: withoutUndefined(definition) as Json });
+
+  for (const [id, { declaration, environment }] of flags) add('flag', id, { ...declaration, environment });
+  for (const subject of subjects.all().filter(({ id }) => id !== EVERYONE)) {
+    add('subject', subject.id, {
+      name: subjectName(subject),
+      readsObjects: readsObjects(subject),
+      addresses: subject.canonicalTarget !== undefined,
+      fields: defineFields(subject.fields),
+    } satisfies SubjectDefinition);
+  }
+  for (const [name, field] of Object.entries(defineFields(subjects.ownRequestFields))) add('request', name, field);
+  return definitions;
+}
+
+const { text, number, boolean, date, choice, list } = kinds;
+const KINDS = new Map(Object.entries({ text, number, boolean, date, choice, list }));
+
+/** A field that can check a condition and cannot read a value. */
+function standInField({ kind, choices }: FieldDefinitions[string]): Field<never> {
+  const unchecked = uncheckedField(kind);
+  return { ...unchecked, choices, parse: KINDS.get(kind) ?? unchecked.parse };
+}
+
+/** A subject that rules can be checked against, and that identifies nobody. Its fields are those of all versions. */
+function standInSubject(id: string, versions: readonly CatalogRow[]): Subject {
+  const definitions = versions.map(({ definition }) => definition as SubjectDefinition);
+  const { name, readsObjects, addresses } = definitions[0]!;
+  const fields = definitions.toReversed().flatMap((definition) => Object.entries(definition.fields));
+  const nobody = () => undefined;
+  return {
+    id,
+    name,
+    fields: Object.fromEntries(fields.map(([fieldName, field]) => [fieldName, standInField(field)])),
+    identifierForRequest: nobody,
+    ...(readsObjects && { objectForRequest: nobody, identifierForObject: nobody }),
+    ...(addresses && { canonicalTarget: addressTarget }),
+  };
+}
+
+/** The versions that were still running when the last was heard of, the most recently started first. */
+function running(versions: readonly CatalogRow[]): CatalogRow[] {
+  const lastHeard = Math.max(...versions.map(({ declaredAt }) => declaredAt));
+  return versions
+    .filter(({ declaredAt }) => declaredAt >= lastHeard - 2 * HEARTBEAT)
+    .sort((one, other) => other.startedAt - one.startedAt);
+}
+
+function versionsById(rows: readonly CatalogRow[], kind: CatalogRow['kind']): Map<string, CatalogRow[]> {
+  const versions = new Map<string, CatalogRow[]>();
+  for (const row of rows) if (row.kind === kind && !versions.get(row.id)?.push(row)) versions.set(row.id, [row]);
+  return versions;
+}
+
+/** The published declarations, with those of this process laid over them. */
+export class Catalog implements Terms {
+  readonly flags: Map<string, CatalogFlag> = new Map();
+  readonly subjectsById: Map<string, Subject> = new Map([[EVERYONE, everyone]]);
+  readonly subjects: KnownSubjects;
+
+  constructor(rows: readonly CatalogRow[], registry: Registry) {
+    const now = Date.now();
+    const lastHeard = registry.flags.size > 0 ? now : rows.reduce((last, row) => Math.max(last, row.declaredAt), 0);
+    for (const [id, versions] of versionsById(rows, 'flag')) {
+      const declaredAt = Math.max(...versions.map((row) => row.declaredAt));
+      this.flags.set(id, {
+        ...(running(versions)[0]!.definition as unknown as Declaration),
+        inCode: declaredAt >= lastHeard - GONE_AFTER,
+        firstSeenAt: Math.min(...versions.map((row) => row.firstSeenAt)),
+        declaredAt,
+        checkedAt: Math.max(...versions.map((row) => row.checkedAt)) || undefined,
+      });
+    }
+    for (const [id, { declaration, environment, checked }] of registry.flags) {
+      const { firstSeenAt = now, checkedAt } = this.flags.get(id) ?? {};
+      const seen = { inCode: true, firstSeenAt, declaredAt: now, checkedAt: checked ? now : checkedAt };
+      this.flags.set(id, { ...declaration, environment, ...seen });
+    }
+
+    for (const [id, versions] of versionsById(rows, 'subject'))
+      this.subjectsById.set(id, standInSubject(id, running(versions)));
+    for (const subject of registry.subjects.all()) this.subjectsById.set(subject.id, subject);
+    const published = Array.from(versionsById(rows, 'request'), ([name, versions]) => {
+      return [name, standInField(running(versions)[0]!.definition as FieldDefinitions[string])] as const;
+    });
+    this.subjects = {
+      get: (id) => this.subjectsById.get(id),
+      requestFields: { ...Object.fromEntries(published), ...registry.subjects.requestFields },
+    };
+  }
+
+  flag(id: string): CatalogFlag | undefined {
+    return this.flags.get(id);
+  }
+}

@@ -1,0 +1,275 @@
+import { show, ValidationError } from '../core/errors.js';
+import type { Fits } from '../core/fit.js';
+import { declaredOf, type AnyFlag } from '../core/flag.js';
+import type { Identifier } from '../core/identifier.js';
+import { checkFlagId } from '../core/ids.js';
+import { checkOptionNames, checkOptionType } from '../core/options.js';
+import { processWide } from '../core/process-wide.js';
+import type { ClientFlagId, FlagRequest } from '../core/register.js';
+import { defaultRegistry } from '../core/registry.js';
+import type { SwitchPosition, TargetKind } from '../core/rules.js';
+import { rulesOf } from '../core/snapshot.js';
+import type { Subject } from '../core/subject.js';
+import { Catalog, termsOf, type Terms } from './catalog.js';
+import * as edits from './edits.js';
+import { exportRules, type ExportedRules } from './export.js';
+import { importRules } from './import.js';
+import { LifeCycle } from './life-cycle.js';
+import { preview, type AskedAbout, type Preview } from './preview.js';
+import { entryOf, rolloutOf } from './records.js';
+import type { ChangeOptions, HistoryEntry, Rollout, RolloutChanges, RolloutOptions, WindowOptions } from './records.js';
+import { clientFlags, statesForRequest } from './request-states.js';
+import { revert } from './revert.js';
+import { listOf, parseWindow, targetParser } from './target-input.js';
+import {
+  blankRollout,
+  checkChangeOptions,
+  checkHistoryQuery,
+  checkRolloutHandle,
+  ROLLOUT_OPTIONS,
+} from './validation.js';
+import { write, type Decision } from './writer.js';
+
+type Identifiers = Identifier | Iterable<Identifier>;
+
+export interface ImportOptions extends Omit<ChangeOptions, 'expectedRevision'> {
+  /** Resolves to the difference, and stores nothing. */
+  readonly dryRun?: boolean;
+  /** Leaves the flags that the export does not name as they are. Otherwise their rules are removed. */
+  readonly keepOthers?: boolean;
+}
+
+/**
+ * Holds flags, and changes their rules. Most applications need only the default one, `flags`.
+ * A change that resolves to a `HistoryEntry` resolves to `undefined` if there was nothing to change.
+ */
+export class FlagManager extends LifeCycle {
+  /** Adds the newest rollout. */
+  async rollout<F extends AnyFlag, S extends Fits<F>>(
+    flag: F,
+    subject: S,
+    percentage: number,
+    options: NoInfer<RolloutOptions<F, S>> & ChangeOptions = {},
+  ): Promise<Rollout<F, S>> {
+    checkChangeOptions('rollout', options, ROLLOUT_OPTIONS);
+    const [flagId, subjectId] = this.idsOf(flag, subject);
+    const decision = edits.addRollout(termsOf(this.registry), flagId, subjectId, { ...options, percentage });
+    const { changes, skipped } = await write(this.started(), options, decision);
+    const made = changes[0]?.entry.detail.after.rollouts?.[0] ?? skipped?.rollout;
+    // A `once` name that came by an import has no rollout on record.
+    return rolloutOf(made ?? { ...blankRollout(0, flagId, subjectId, Date.now()), percentage });
+  }
+
+  /** Changes a rollout in its place in the order. Its flag and subject cannot change. */
+  async updateRollout<F, S>(
+    rollout: Rollout<F, S>,
+    changes: NoInfer<RolloutChanges<F, S>> & ChangeOptions,
+    options: ChangeOptions = {},
+  ): Promise<Rollout<F, S>> {
+    checkChangeOptions('updateRollout', changes, ['percentage', ...ROLLOUT_OPTIONS]);
+    checkChangeOptions('updateRollout', options);
+    const { flagId, id } = checkRolloutHandle(rollout);
+    const all = { ...changes, ...options };
+    const outcome = await write(
+      this.started(),
+      all,
+      this.judged(flagId, (terms) => edits.updateRollout(terms, flagId, id, changes)),
+    );
+    const stored = outcome.changes[0]?.flag ?? rulesOf(this.registry.snapshot, flagId);
+    const updated = stored.rollouts.find((candidate) => candidate.id === id);
+    return updated ? rolloutOf(updated) : rollout;
+  }
+
+  async removeRollout(rollout: Rollout, options: ChangeOptions = {}): Promise<HistoryEntry | undefined> {
+    const { flagId, id } = checkRolloutHandle(rollout);
+    return this.change('removeRollout', options, edits.removeRollout(flagId, id));
+  }
+
+  /** Turns the flag on for these identifiers. It never erases an exclusion, and an exclusion wins. */
+  include<F extends AnyFlag>(
+    flag: F,
+    subject: Fits<F>,
+    identifiers: Identifiers,
+    options: WindowOptions & ChangeOptions = {},
+  ): Promise<HistoryEntry | undefined> {
+    return this.addTargets('include', flag, subject, identifiers, options);
+  }
+
+  /** Turns the flag off for these identifiers. */
+  exclude<F extends AnyFlag>(
+    flag: F,
+    subject: Fits<F>,
+    identifiers: Identifiers,
+    options: WindowOptions & ChangeOptions = {},
+  ): Promise<HistoryEntry | undefined> {
+    return this.addTargets('exclude', flag, subject, identifiers, options);
+  }
+
+  /** Removes every inclusion and exclusion of these identifiers. */
+  async removeTargets<F extends AnyFlag>(
+    flag: F,
+    subject: Fits<F>,
+    identifiers: Identifiers,
+    options: ChangeOptions = {},
+  ): Promise<HistoryEntry | undefined> {
+    const [flagId, subjectId] = this.idsOf(flag, subject);
+    const decision = edits.removeTargets(termsOf(this.registry), flagId, subjectId, listOf(flagId, identifiers));
+    return this.change('removeTargets', options, decision);
+  }
+
+  turnOn(flag: AnyFlag, options: ChangeOptions = {}): Promise<HistoryEntry | undefined> {
+    return this.moveSwitch('turnOn', flag, 'on', options);
+  }
+
+  /** Off for all, whatever else holds. The rules stay, for when `useRules` is called. */
+  turnOff(flag: AnyFlag, options: ChangeOptions = {}): Promise<HistoryEntry | undefined> {
+    return this.moveSwitch('turnOff', flag, 'off', options);
+  }
+
+  useRules(flag: AnyFlag, options: ChangeOptions = {}): Promise<HistoryEntry | undefined> {
+    return this.moveSwitch('useRules', flag, 'rules', options);
+  }
+
+  /** Deletes the rules of a retired flag, which may be named by its id. It can be reverted. */
+  async remove(flag: AnyFlag | string, options: ChangeOptions = {}): Promise<HistoryEntry | undefined> {
+    return this.change('remove', options, edits.removeFlag(this.idOrName(flag)));
+  }
+
+  /** Undoes one entry, unless a later change touched the same switch, rollout or target. */
+  async revert(
+    entry: Pick<HistoryEntry, 'revision' | 'flagId'>,
+    options: ChangeOptions = {},
+  ): Promise<HistoryEntry | undefined> {
+    if (typeof entry?.revision !== 'number') {
+      throw new ValidationError('entry', `${show(entry)} is no history entry. Take one from flags.history().`);
+    }
+    return this.change(
+      'revert',
+      options,
+      this.judged(entry.flagId, (terms) => revert(terms, entry.revision, entry.flagId)),
+    );
+  }
+
+  /** Newest first; 100 unless `limit` is given. For the next page, pass the last entry's revision as `before`. */
+  async history(
+    flag?: AnyFlag | string,
+    options: { readonly limit?: number; readonly before?: number } = {},
+  ): Promise<HistoryEntry[]> {
+    const query = { ...checkHistoryQuery(options), flagId: flag === undefined ? undefined : this.idOrName(flag) };
+    const { store } = await this.started().opened();
+    return (await store.entries({ ...query, order: 'newest' })).map(entryOf);
+  }
+
+  /** Newest first, which is the order of evaluation. */
+  rollouts<F extends AnyFlag>(flag: F): Rollout<F>[] {
+    return rulesOf(this.registry.snapshot, this.idOf(flag)).rollouts.map(rolloutOf<F, unknown>);
+  }
+
+  /** The revision of the flag's last change, for `expectedRevision`; 0 if there was none. */
+  revisionOf(flag: AnyFlag): number {
+    return rulesOf(this.registry.snapshot, this.idOf(flag)).revision;
+  }
+
+  /** Who among some objects (for a plain `Flag`, requests) would gain or lose by a rollout. It stores nothing. */
+  preview<F extends AnyFlag, S extends Fits<F>, T extends AskedAbout<F>>(
+    flag: F,
+    subject: S,
+    percentage: number,
+    objects: Iterable<T>,
+    options: NoInfer<RolloutOptions<F, S>> = {},
+  ): Preview<T> {
+    checkOptionNames('preview', options, ROLLOUT_OPTIONS);
+    const [flagId, subjectId] = this.idsOf(flag, subject);
+    const rollout = edits.draftRollout(
+      termsOf(this.registry),
+      flagId,
+      subjectId,
+      { ...options, percentage },
+      Date.now(),
+    );
+    return preview(flag.declared, rollout, objects);
+  }
+
+  /** Every declared flag, by id. */
+  statesForRequest(request: FlagRequest): Record<string, boolean> {
+    return statesForRequest(this.registry, request);
+  }
+
+  /** The ids of the flags that are declared `client: true` and are on. */
+  clientFlags(request: FlagRequest): ClientFlagId[] {
+    return clientFlags(this.registry, request);
+  }
+
+  /** All stored rules, in a stable order, ready for `JSON.stringify`. */
+  async exportRules(): Promise<ExportedRules> {
+    await this.refresh();
+    const { store } = await this.started().opened();
+    return exportRules(this.registry.snapshot, await store.onceNames());
+  }
+
+  /** Makes the stored rules those of an export or its JSON text, in one transaction. Resolves to the difference. */
+  async importRules(rules: ExportedRules | string, options: ImportOptions = {}): Promise<HistoryEntry[]> {
+    checkOptionNames('importRules', options, ['dryRun', 'keepOthers', 'by', 'reason', 'once', 'transaction']);
+    const { dryRun, keepOthers = false, ...others } = options;
+    checkChangeOptions('importRules', others);
+    checkOptionType('dryRun', dryRun, 'boolean');
+    checkOptionType('keepOthers', keepOthers, 'boolean');
+    const decision = this.judged(undefined, (terms) => importRules(terms, rules, keepOthers));
+    return (await write(this.started(), options, decision)).changes.map(({ entry }) => entryOf(entry));
+  }
+
+  private async change(call: string, options: ChangeOptions, decision: Decision): Promise<HistoryEntry | undefined> {
+    checkChangeOptions(call, options);
+    const [change] = (await write(this.started(), options, decision)).changes;
+    return change && entryOf(change.entry);
+  }
+
+  private async moveSwitch(call: string, flag: AnyFlag, position: SwitchPosition, options: ChangeOptions) {
+    return this.change(call, options, edits.moveSwitch(this.idOf(flag), position));
+  }
+
+  private async addTargets(
+    kind: TargetKind,
+    flag: AnyFlag,
+    subject: unknown,
+    identifiers: unknown,
+    options: WindowOptions & ChangeOptions,
+  ) {
+    checkChangeOptions(kind, options, ['from', 'until']);
+    const { from, until, ...others } = options;
+    const [flagId, subjectId] = this.idsOf(flag, subject);
+    const [parse, window] = [
+      targetParser(termsOf(this.registry), flagId, subjectId, kind),
+      parseWindow({ from, until }),
+    ];
+    return this.change(
+      kind,
+      others,
+      edits.addTargets(flagId, subjectId, kind, listOf(flagId, identifiers), (it) => parse(it, window)),
+    );
+  }
+
+  /** Judges a change by this process's declaration of the flag or, if it has none, by the catalog. */
+  private judged(flagId: string | undefined, decide: (terms: Terms) => Decision): Decision {
+    const { registry } = this;
+    if (flagId !== undefined && registry.flags.has(flagId)) return decide(termsOf(registry));
+    return async (desk) => decide(new Catalog(await desk.reader.catalog(), registry))(desk);
+  }
+
+  private idOf(flag: AnyFlag): string {
+    if (declaredOf(flag).registry === this.registry) return flag.id;
+    throw new ValidationError('flag', `Flag "${flag.id}" belongs to another manager. Call that one.`);
+  }
+
+  private idOrName(flag: AnyFlag | string): string {
+    return typeof flag === 'string' ? checkFlagId(flag) : this.idOf(flag);
+  }
+
+  private idsOf(flag: AnyFlag, subject: unknown): [flagId: string, subjectId: string] {
+    const flagId = this.idOf(flag);
+    return [flagId, this.registry.subjects.requireFor(flag.declared.declaration, subject as Subject).id];
+  }
+}
+
+/** The default manager, with which every flag registers unless it names another. There is one in a process. */
+export const flags: FlagManager = processWide('manager', () => new FlagManager(defaultRegistry()));

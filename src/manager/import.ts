@@ -1,0 +1,150 @@
+import { IncompatibleStoreError, messageOf, show, TypedRolloutError, ValidationError } from '../core/errors.js';
+import { checkFlagId, checkId } from '../core/ids.js';
+import { checkOptionNames, isPlainObject } from '../core/options.js';
+import { hasRules, targetKey, type StoredRollout, type SwitchPosition } from '../core/rules.js';
+import { parseTime } from '../core/time.js';
+import type { Terms } from './catalog.js';
+import { draftRollout, isSameRule, reconcile, removalOf, type TargetsByKey } from './edits.js';
+import { FORMAT, VERSION } from './export.js';
+import { listOf, parseWindow, targetParser } from './target-input.js';
+import { checkOnceName, ROLLOUT_OPTIONS } from './validation.js';
+import type { Decision, Desk, Edit } from './writer.js';
+
+interface WantedFlag {
+  readonly id: string;
+  readonly switch: SwitchPosition;
+  readonly rollouts: readonly StoredRollout[];
+  readonly targets: TargetsByKey;
+}
+
+/** Makes the store's rules those of an export: the parsed value, or its JSON text. */
+export function importRules(terms: Terms, given: unknown, keepOthers: boolean): Decision {
+  const file = parseFile(given);
+  const wanted = new Map<string, WantedFlag>();
+  each('flags', file.flags, (value) => {
+    const flag = parseFlag(terms, value);
+    if (wanted.has(flag.id)) throw new ValidationError('file', `Flag "${flag.id}" stands twice. Merge the two.`);
+    wanted.set(flag.id, flag);
+  });
+  const once = each('once', file.once ?? [], (name) => (checkOnceName((name ?? '') as string), name as string));
+
+  return async (desk) => {
+    const edits: Edit[] = [];
+    for (const flag of wanted.values()) edits.push(await differenceTo(desk, flag));
+    for (const id of keepOthers ? [] : (await desk.reader.flagIds()).sort()) {
+      const removal = wanted.has(id) ? undefined : await removalOf(desk, id);
+      if (removal && hasRules(removal.flag)) edits.push(removal);
+    }
+    const used = new Set(await desk.reader.onceNames());
+    desk.markOnce(once.filter((name) => !used.has(name)));
+    return edits;
+  };
+}
+
+function parseFile(given: unknown): Record<string, unknown> {
+  let file = given;
+  try {
+    if (typeof given === 'string') file = JSON.parse(given.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new ValidationError(
+      'file',
+      `The file is no valid JSON: ${show(messageOf(error))}. Mend it, or export again.`,
+    );
+  }
+  if (!isPlainObject(file) || file.format !== FORMAT || typeof file.version !== 'number' || file.version < 1) {
+    throw new ValidationError('file', 'This is no export of typed-rollout. Make one with "typed-rollout export".');
+  }
+  if (file.version > VERSION) {
+    throw new IncompatibleStoreError(
+      `The file was written by a newer version of typed-rollout (format ${file.version}; this one reads ${VERSION}). ` +
+        'Upgrade the package.',
+    );
+  }
+  return objectWith('the file', file, ['format', 'version', 'flags', 'once']);
+}
+
+function objectWith(what: string, value: unknown, names: readonly string[]): Record<string, unknown> {
+  checkOptionNames(what, value, names);
+  return value as Record<string, unknown>;
+}
+
+/** Parses a list, and puts the place of a bad item before its error's message. */
+function each<T>(name: string, list: unknown, parse: (item: unknown) => T): T[] {
+  if (!Array.isArray(list)) throw new ValidationError('file', `"${name}" is ${show(list)}. Give a list.`);
+  return list.map((item: unknown, index) => {
+    try {
+      return parse(item);
+    } catch (error) {
+      if (error instanceof TypedRolloutError) {
+        const label = isPlainObject(item) && 'id' in item ? show(item.id) : index;
+        error.message = `At ${name}[${label}]${error.message.replace(/^At (?=\w+\[)|^/, (at) => (at ? '.' : ': '))}`;
+      }
+      throw error;
+    }
+  });
+}
+
+function parseFlag(terms: Terms, value: unknown): WantedFlag {
+  const flag = objectWith('a flag', value, ['id', 'switch', 'rollouts', 'targets']);
+  const id = checkFlagId(flag.id);
+  const position = flag.switch ?? 'rules';
+  if (position !== 'on' && position !== 'off' && position !== 'rules') {
+    throw new ValidationError('file', `"switch" is ${show(position)}. Give "on", "off" or "rules".`);
+  }
+  const targets: TargetsByKey = new Map();
+  each('targets', flag.targets ?? [], (list) => parseTargets(terms, id, list, targets));
+  const rollouts = each('rollouts', flag.rollouts ?? [], (rollout) => parseRollout(terms, id, rollout));
+  return { id, switch: position, rollouts, targets };
+}
+
+function parseRollout(terms: Terms, flagId: string, value: unknown): StoredRollout {
+  const { subject, ...input } = objectWith('a rollout', value, ['subject', 'percentage', ...ROLLOUT_OPTIONS]);
+  const subjectId = checkId('subject', subject);
+  if (input.ramp === undefined) return draftRollout(terms, flagId, subjectId, input, 0);
+  const { start, ...ramp } = objectWith('a ramp', input.ramp, ['start', 'to', 'at']);
+  // Without a stated start, each import of the file would begin the ramp anew.
+  return draftRollout(terms, flagId, subjectId, { ...input, ramp }, parseTime('ramp.start', start ?? input.from));
+}
+
+function parseTargets(terms: Terms, flagId: string, value: unknown, targets: TargetsByKey): void {
+  const list = objectWith('a list of targets', value, ['subject', 'kind', 'from', 'until', 'identifiers']);
+  if (list.kind !== 'include' && list.kind !== 'exclude') {
+    throw new ValidationError('file', `"kind" is ${show(list.kind)}. Give "include" or "exclude".`);
+  }
+  const parse = targetParser(terms, flagId, checkId('subject', list.subject), list.kind);
+  const window = parseWindow(list);
+  for (const identifier of listOf(flagId, list.identifiers)) {
+    const target = parse(identifier, window);
+    targets.set(targetKey(target), target);
+  }
+}
+
+async function differenceTo(desk: Desk, wanted: WantedFlag): Promise<Edit> {
+  const flag = await desk.flag(wanted.id);
+  const { replaced, others } = await reconcile(wanted.targets, desk.reader.targets(flag.id));
+
+  // From the oldest up, each rollout keeps its id for as long as the subjects line up. The rest are new.
+  const [stored, rollouts] = [flag.rollouts.toReversed(), wanted.rollouts.toReversed()];
+  const dropRollouts: StoredRollout[] = [];
+  const putRollouts: StoredRollout[] = [];
+  let kept = 0;
+  for (; kept < rollouts.length && stored[kept]?.subjectId === rollouts[kept]!.subjectId; kept++) {
+    const [old, rollout] = [stored[kept]!, rollouts[kept]!];
+    if (isSameRule(old, rollout)) continue;
+    dropRollouts.push(old);
+    putRollouts.push({ ...rollout, id: old.id, createdAt: old.createdAt });
+  }
+  dropRollouts.push(...stored.slice(kept));
+  putRollouts.push(...rollouts.slice(kept).map((it) => ({ ...it, id: desk.newRolloutId(), createdAt: desk.now })));
+
+  const targets = { dropTargets: replaced.concat(others), putTargets: [...wanted.targets.values()] };
+  return {
+    flag,
+    action: 'import',
+    switch: wanted.switch,
+    dropRollouts,
+    putRollouts,
+    ...targets,
+    updatedTargets: replaced.length,
+  };
+}

@@ -1,0 +1,184 @@
+import { ConfigurationError, LockTimeoutError, messageOf, StoreUnavailableError } from '../core/errors.js';
+import type { Registry } from '../core/registry.js';
+import type { Store } from '../store/store.js';
+import { ignore } from '../store/turns.js';
+import { CatalogPublisher } from './catalog-publisher.js';
+import { Coalesced } from './coalesced.js';
+import type { Events } from './events.js';
+import { startPolling } from './poller.js';
+import { storeFor, type Setup } from './start-options.js';
+import { Sync } from './sync.js';
+
+export interface Opened {
+  readonly store: Store;
+  readonly sync: Sync;
+}
+
+const OUTAGE = 'outage';
+
+/** Whether trying again later can help. */
+export function mayPass(error: unknown): error is Error {
+  return error instanceof StoreUnavailableError || error instanceof LockTimeoutError;
+}
+
+/** A manager's tie to one store, from `start` to `stop`. */
+export class Link {
+  /** When the store last confirmed the snapshot. */
+  confirmedAt: number | undefined;
+  lastError: Error | undefined;
+  /** Whether the first load has succeeded. */
+  hasLoaded = false;
+  closed = false;
+
+  private readonly parts: Promise<Opened>;
+  private readonly publisher: CatalogPublisher;
+  private readonly opening = new Coalesced(() => this.openStore());
+  private readonly loads = new Coalesced(() => this.load());
+  private readonly saves = new Coalesced(() => this.saveCopy());
+  private readonly publications = new Coalesced(() => this.publish());
+  private readonly writes = new Set<Promise<unknown>>();
+  private readonly cancellations: (() => void)[] = [];
+  private isOpen = false;
+
+  /** `previous` is the closing of the link before, which may share the store. */
+  constructor(
+    private readonly registry: Registry,
+    events: Events,
+    readonly setup: Setup,
+    previous: Promise<void>,
+  ) {
+    this.parts = previous
+      .then(() => storeFor(setup))
+      .then((store) => ({ store, sync: new Sync(registry, events, store) }));
+    this.publisher = new CatalogPublisher(registry);
+    if (setup.pollInterval !== false) this.cancellations.push(startPolling(setup.pollInterval, () => this.poll()));
+    if (setup.snapshotFile) this.cancellations.push(events.on('change', () => this.isOpen && this.saves.fresh()));
+  }
+
+  /** Loads the rules, from the store or else from the snapshot file. */
+  async start(): Promise<void> {
+    try {
+      if (!this.hasLoaded) await this.loads.shared();
+      await Promise.all([this.publications.fresh(), this.saves.idle()]);
+    } catch (error) {
+      if (this.closed) return;
+      if (!mayPass(error) || !this.setup.snapshotFile) throw error;
+      await this.startFromCopy(this.setup.snapshotFile, error);
+    }
+  }
+
+  async refresh(maxAge: number | undefined): Promise<void> {
+    if (maxAge !== undefined && Date.now() - (this.confirmedAt ?? -Infinity) < maxAge) return;
+    await (maxAge === undefined ? this.loads.fresh() : this.loads.shared());
+    // Without a poller nothing else publishes, and a function may be frozen as soon as its caller has answered.
+    if (this.setup.pollInterval === false) await this.publications.shared();
+  }
+
+  async opened(): Promise<Opened> {
+    if (!this.isOpen) await this.opening.shared();
+    return this.parts;
+  }
+
+  /** Runs a write, which `close` then waits for. */
+  write<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+    if (this.setup.readOnly) {
+      throw new ConfigurationError('The manager was started with "readOnly". Make the change from one that may write.');
+    }
+    const write = this.opened().then(work);
+    this.writes.add(write);
+    return write.finally(() => this.writes.delete(write));
+  }
+
+  /** Fetches changes without making anybody wait. */
+  refreshSoon(): void {
+    if (!this.closed) this.loads.fresh().catch((error: Error) => this.reportOutage(error));
+  }
+
+  reportOutage(error: Error): void {
+    if (!this.closed) this.registry.problems.report(OUTAGE, () => error);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    for (const cancel of this.cancellations.splice(0)) cancel();
+    await Promise.allSettled(this.writes);
+    const { store, sync } = await this.parts;
+    sync.closed = true;
+    if (this.hasLoaded && !this.lastError) await this.publications.fresh();
+    if (this.hasLoaded && this.setup.snapshotFile) await this.saves.fresh();
+    await store.close();
+    // An `open` that was under way may have connected since.
+    await this.opening.idle();
+    if (!this.isOpen || !this.hasLoaded) await store.close();
+  }
+
+  private async openStore(): Promise<void> {
+    const { store } = await this.parts;
+    if (this.closed && this.writes.size === 0) throw new ConfigurationError('The manager was stopped.');
+    await store.open();
+    this.isOpen = true;
+    if (this.closed || this.setup.pollInterval === false || !this.setup.listen) return;
+    this.cancellations.push(store.subscribe?.(() => this.refreshSoon()) ?? ignore);
+  }
+
+  private async load(): Promise<void> {
+    const startedAt = Date.now();
+    try {
+      await (await this.opened()).sync.catchUp();
+    } catch (error) {
+      if (!this.closed) this.lastError = error as Error;
+      throw error;
+    }
+    if (this.closed) return;
+    this.confirmedAt = startedAt;
+    this.hasLoaded = true;
+    this.lastError = undefined;
+    this.registry.problems.resolve(OUTAGE);
+  }
+
+  private async poll(): Promise<void> {
+    try {
+      await this.loads.shared();
+    } catch (error) {
+      this.reportOutage(error as Error);
+      throw error;
+    }
+    void this.publications.shared();
+  }
+
+  /** Never rejects: the catalog is for people, and no check depends on it. */
+  private async publish(): Promise<void> {
+    if (this.setup.readOnly || !this.isOpen) return;
+    try {
+      await this.publisher.publishIfDue((await this.parts).store, this.closed);
+    } catch (error) {
+      if (error instanceof LockTimeoutError || this.closed) return;
+      const message = `The catalog could not be published. ${messageOf(error)}`;
+      this.registry.problems.report('catalog', () => new StoreUnavailableError(message));
+    }
+  }
+
+  /** Never rejects. */
+  private async saveCopy(): Promise<void> {
+    const path = this.setup.snapshotFile!;
+    try {
+      await (await import('./snapshot-file.js')).writeSnapshotFile(path, this.registry.snapshot);
+    } catch (error) {
+      const message = `"snapshotFile" could not be written. Give a path in a folder that can be. ${messageOf(error)}`;
+      this.registry.problems.report(path, () => new ConfigurationError(message));
+    }
+  }
+
+  private async startFromCopy(path: string, outage: Error): Promise<void> {
+    const { sync } = await this.parts;
+    const base = this.registry.snapshot;
+    const { readSnapshotFile } = await import('./snapshot-file.js');
+    const { snapshot, writtenAt } = await readSnapshotFile(path).catch((error: unknown) => {
+      throw new StoreUnavailableError(`${outage.message} "snapshotFile" could not stand in: ${messageOf(error)}`);
+    });
+    if (sync.loaded) return;
+    sync.adopt(base, snapshot);
+    this.confirmedAt = Math.floor(writtenAt);
+    this.reportOutage(outage);
+  }
+}

@@ -1,0 +1,31 @@
+const MAX_DOUBLINGS = 4;
+const MAX_BACKOFF = 30_000;
+
+/** Calls `poll` about every `interval` milliseconds, and less often while it fails. It never holds the process. */
+export function startPolling(interval: number, poll: () => Promise<void>): () => void {
+  let failures = 0;
+  let stopped = false;
+  let timer: ReturnType<typeof setTimeout>;
+
+  function schedule(): void {
+    if (stopped) return;
+    const delay = Math.max(interval, Math.min(interval * 2 ** Math.min(failures, MAX_DOUBLINGS), MAX_BACKOFF));
+    // Jitter spreads processes that started together. It only shortens the wait, so the interval stays a bound.
+    timer = setTimeout(() => void run(), delay * (0.8 + Math.random() * 0.2));
+    timer.unref?.();
+  }
+
+  async function run(): Promise<void> {
+    failures = await poll().then(
+      () => 0,
+      () => failures + 1,
+    );
+    schedule();
+  }
+
+  schedule();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+  };
+}

@@ -1,0 +1,135 @@
+// Rollouts, targets and history entries as users hold them: copies, with dates.
+import type { Where } from '../core/fit.js';
+import { withoutUndefined } from '../core/options.js';
+import type { When } from '../core/request-fields.js';
+import type { Conditions, StoredRollout, StoredTarget, SwitchPosition, TargetKind } from '../core/rules.js';
+import type { Subject } from '../core/subject.js';
+import type { Time, Window } from '../core/time.js';
+import type { Action, StoredEntry, StoredSide } from '../store/store.js';
+
+/** What every change takes. */
+export interface ChangeOptions {
+  /** Who made the change, for the history. */
+  readonly by?: string;
+  /** Why, for the history. */
+  readonly reason?: string;
+  /** The revision of the flag's last change, as `revisionOf` gives it. If the flag has moved on, the change fails. */
+  readonly expectedRevision?: number;
+  /** A name. The change is applied one time ever, so boot code and seeds can repeat it. */
+  readonly once?: string;
+  /** The application's knex transaction. The change shows after its commit. */
+  readonly transaction?: object;
+}
+
+export interface WindowOptions {
+  /** Inclusive. */
+  readonly from?: Time;
+  /** Exclusive. */
+  readonly until?: Time;
+}
+
+type IsPlain<F> = [F] extends [{ readonly '~takes': (subject: Subject) => unknown }] ? true : false;
+
+/** `F` is the type of the flag, and `S` that of the subject. */
+export interface RolloutOptions<F = unknown, S = unknown> extends WindowOptions {
+  /** Moves the percentage in a straight line, from `from` (else from now), to reach `to` at the time `at`. */
+  readonly ramp?: { readonly to: number; readonly at: Time };
+  /** Conditions on the subject's fields. */
+  readonly where?: Where<S>;
+  /** Conditions on the request. Only on a plain `Flag`, because an object has no request. */
+  readonly when?: IsPlain<F> extends true ? When : never;
+  /** The rollout decides only where it says on, so it takes the feature from nobody. */
+  readonly additive?: boolean;
+}
+
+/** What is left out stays as it is, and `null` clears. */
+export type RolloutChanges<F = unknown, S = unknown> = { readonly percentage?: number } & {
+  readonly [Name in keyof RolloutOptions]?: RolloutOptions<F, S>[Name] | null;
+};
+
+export interface Rollout<F = unknown, S = unknown> {
+  readonly id: number;
+  readonly flagId: string;
+  readonly subjectId: string;
+  readonly percentage: number;
+  readonly additive: boolean;
+  readonly createdAt: Date;
+  readonly from?: Date;
+  readonly until?: Date;
+  readonly ramp?: { readonly to: number; readonly at: Date };
+  readonly where?: Conditions;
+  readonly when?: Conditions;
+  /** For the compiler only: carries the flag and the subject to `updateRollout`. */
+  readonly '~of'?: { readonly flag: F; readonly subject: S };
+}
+
+export interface Target {
+  readonly subjectId: string;
+  readonly identifier: string;
+  readonly kind: TargetKind;
+  readonly from?: Date;
+  readonly until?: Date;
+}
+
+/** One side of a change. It holds only what the change touched. */
+export interface HistorySide {
+  readonly switch?: SwitchPosition;
+  readonly rollouts?: readonly Rollout[];
+  /** How many, and the first 20. */
+  readonly targets?: { readonly count: number; readonly sample: readonly Target[] };
+}
+
+export interface HistoryEntry {
+  readonly revision: number;
+  readonly flagId: string;
+  readonly action: Action;
+  readonly at: Date;
+  readonly by?: string;
+  readonly reason?: string;
+  readonly before: HistorySide;
+  readonly after: HistorySide;
+  /** The revision that this entry undid. */
+  readonly reverts?: number;
+}
+
+function datesOf({ from, until }: Window): { from: Date | undefined; until: Date | undefined } {
+  const dateOf = (time?: number) => (time === undefined ? undefined : new Date(time));
+  return { from: dateOf(from), until: dateOf(until) };
+}
+
+export function rolloutOf<F, S>(stored: StoredRollout): Rollout<F, S> {
+  const { ramp, createdAt } = stored;
+  return withoutUndefined({
+    ...structuredClone(stored),
+    ...datesOf(stored),
+    createdAt: new Date(createdAt),
+    ramp: ramp && { to: ramp.to, at: new Date(ramp.at) },
+  });
+}
+
+function targetOf(stored: StoredTarget): Target {
+  return withoutUndefined({ ...stored, ...datesOf(stored) });
+}
+
+function sideOf({ switch: position, rollouts, targets }: StoredSide): HistorySide {
+  return withoutUndefined({
+    switch: position,
+    rollouts: rollouts?.map(rolloutOf),
+    targets: targets && { count: targets.count, sample: targets.sample.map(targetOf) },
+  });
+}
+
+export function entryOf({ revision, flagId, action, at, by, reason, detail }: StoredEntry): HistoryEntry {
+  const [before, after] = [sideOf(detail.before), sideOf(detail.after)];
+  return withoutUndefined({
+    revision,
+    flagId,
+    action,
+    at: new Date(at),
+    by,
+    reason,
+    before,
+    after,
+    reverts: detail.reverts,
+  });
+}

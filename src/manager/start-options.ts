@@ -1,0 +1,95 @@
+import { ConfigurationError, show } from '../core/errors.js';
+import type { Fields } from '../core/field.js';
+import { checkOptionNames, checkOptionType } from '../core/options.js';
+import type { FlagRequest } from '../core/register.js';
+import type { OwnRequestFields } from '../core/request-fields.js';
+import type { Subject } from '../core/subject.js';
+import type { Store } from '../store/store.js';
+
+/** The application's own knex instance, described so that these types do not need those of knex. */
+export interface KnexInstance {
+  readonly client: unknown;
+  readonly raw: unknown;
+}
+
+export interface StartOptions {
+  /**
+   * A SQLite path, `:memory:`, a `postgres://` or `mysql://` URL, or the application's knex instance, which `stop`
+   * leaves open. The default is `TYPED_ROLLOUT_DB`, else `./flags.db`.
+   */
+  readonly db?: string | KnexInstance;
+  /** In place of `db`: a `MemoryStore`, or a store of your own. */
+  readonly store?: Store;
+  /** Subjects that stand in no flag's `subjects` list. */
+  readonly subjects?: readonly Subject[];
+  /** The application's own fields for `when` and `onlyWhen`. Declare their type as `Register['requestFields']`. */
+  readonly requestFields?: Fields<FlagRequest> & OwnRequestFields;
+  /** Milliseconds between polls; 1,000 unless given. `false` starts no timer and no listener. */
+  readonly pollInterval?: number | false;
+  /** `false` does without the connection on which Postgres pushes changes. */
+  readonly listen?: boolean;
+  /** `false` never creates or changes tables, and refuses to start if they are not up to date. */
+  readonly migrate?: boolean;
+  /** Never writes: no migration, no change, and no catalog. */
+  readonly readOnly?: boolean;
+  /** Keeps a copy of the rules here, to start from while the database is down. */
+  readonly snapshotFile?: string;
+  /** Milliseconds to wait for a connection, and for each statement; 5,000 unless given. */
+  readonly timeout?: number;
+  /** Milliseconds that a change waits for another writer; 5,000 unless given. */
+  readonly lockTimeout?: number;
+  /** Every flag's id must match this. */
+  readonly idPattern?: RegExp;
+}
+
+type Defaulted = 'pollInterval' | 'listen' | 'migrate' | 'readOnly' | 'timeout' | 'lockTimeout';
+
+export interface Setup extends Required<Pick<StartOptions, Defaulted>>, Pick<StartOptions, 'store' | 'snapshotFile'> {
+  readonly db: string | KnexInstance;
+}
+
+const BOOLEANS = ['listen', 'migrate', 'readOnly'] as const;
+const DURATIONS = ['pollInterval', 'timeout', 'lockTimeout'] as const;
+const NAMES = ['db', 'store', 'subjects', 'requestFields', 'snapshotFile', 'idPattern', ...BOOLEANS, ...DURATIONS];
+/** Timers overflow past 2³¹ ms, and then fire at once. */
+const MAX_DURATION = 1_000_000_000;
+
+export function parseStartOptions(options: StartOptions): Setup {
+  checkOptionNames('start', options, NAMES);
+  for (const name of BOOLEANS) checkOptionType(name, options[name], 'boolean');
+  checkOptionType('snapshotFile', options.snapshotFile, 'string');
+  for (const name of DURATIONS) {
+    const value = options[name];
+    if (value === undefined || (name === 'pollInterval' && value === false)) continue;
+    if (typeof value === 'number' && value >= 1 && value <= MAX_DURATION) continue;
+    throw new ConfigurationError(`"${name}" is ${show(value)}. Give a number of milliseconds, 1 or more.`);
+  }
+  if (options.idPattern !== undefined && !(options.idPattern instanceof RegExp)) {
+    throw new ConfigurationError(`"idPattern" is ${show(options.idPattern)}. Give a regular expression.`);
+  }
+  checkSource(options);
+
+  const { store, snapshotFile, pollInterval = 1_000, timeout = 5_000, lockTimeout = 5_000 } = options;
+  const { listen = true, readOnly = false } = options;
+  const db = options.db ?? (globalThis.process?.env.TYPED_ROLLOUT_DB || './flags.db');
+  const migrate = !readOnly && (options.migrate ?? true);
+  return { db, store, snapshotFile, pollInterval, timeout, lockTimeout, listen, readOnly, migrate };
+}
+
+function checkSource({ db, store }: StartOptions): void {
+  if (db !== undefined && store !== undefined) throw new ConfigurationError('Give either "db" or "store", not both.');
+  if (store !== undefined && typeof (store as Partial<Store> | null)?.head !== 'function') {
+    throw new ConfigurationError('"store" is no store. Give new MemoryStore(), or name a database by "db".');
+  }
+  if (db === undefined || (typeof db === 'string' && db.trim() !== '')) return;
+  if (typeof db === 'function' && 'client' in db && !(db as { isTransaction?: boolean }).isTransaction) return;
+  throw new ConfigurationError(
+    `"db" is ${show(db)}. Give a SQLite path, a postgres:// or mysql:// URL, or a knex instance that is no transaction.`,
+  );
+}
+
+export async function storeFor({ db, store, migrate, timeout, lockTimeout }: Setup): Promise<Store> {
+  if (store) return store;
+  const { KnexStore } = await import('../store/knex/knex-store.js');
+  return new KnexStore(db, { migrate, timeout, lockTimeout });
+}

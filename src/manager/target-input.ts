@@ -1,0 +1,81 @@
+import { EVERYONE } from '../core/built-in-subjects.js';
+import { LimitError, show, ValidationError } from '../core/errors.js';
+import { formatCount, MAX_TARGET_LENGTH, MAX_TARGETS_PER_FLAG } from '../core/limits.js';
+import type { StoredTarget, TargetKind } from '../core/rules.js';
+import { checkWindow, parseTime, type Window } from '../core/time.js';
+import type { Terms } from './catalog.js';
+import { checkFit, isStorable } from './validation.js';
+
+/** An identifier with a window of its own, as a file gives it. */
+export interface TargetInput extends Window {
+  readonly identifier: unknown;
+}
+
+export function tooManyTargets(flagId: string): Error {
+  return new LimitError(
+    `Flag "${flagId}" would have over ${formatCount(MAX_TARGETS_PER_FLAG)} targets. Use a rollout with a condition.`,
+  );
+}
+
+export function parseWindow({ from, until }: { from?: unknown; until?: unknown }): Window {
+  const window = {
+    from: from === undefined ? undefined : parseTime('from', from),
+    until: until === undefined ? undefined : parseTime('until', until),
+  };
+  checkWindow(window);
+  return window;
+}
+
+/** One identifier, or any iterable of them. A string is one identifier, not a list of letters. */
+export function listOf(flagId: string, identifiers: unknown): unknown[] {
+  if (typeof identifiers !== 'object' || identifiers === null || !(Symbol.iterator in identifiers))
+    return [identifiers];
+  const list: unknown[] = [];
+  for (const identifier of identifiers as Iterable<unknown>) {
+    if (list.push(identifier) > MAX_TARGETS_PER_FLAG) throw tooManyTargets(flagId);
+  }
+  return list;
+}
+
+export function parseIdentifier(value: unknown): string {
+  const isIdentifier = typeof value === 'string' || typeof value === 'bigint' || Number.isSafeInteger(value);
+  const text = isIdentifier ? String(value) : '';
+  if (text === '' || !isStorable(text)) {
+    throw new ValidationError(
+      'identifiers',
+      `${show(value)} cannot be a target. Give a safe integer, a bigint, or valid text that is not empty and has no NUL.`,
+    );
+  }
+  if (
+    text.length <= MAX_TARGET_LENGTH ||
+    (text.length <= 2 * MAX_TARGET_LENGTH && [...text].length <= MAX_TARGET_LENGTH)
+  ) {
+    return text;
+  }
+  throw new LimitError(`The target ${show(text)} is over ${MAX_TARGET_LENGTH} characters. Use a shorter identifier.`);
+}
+
+/** Returns the way to check the targets of one list. */
+export function targetParser(
+  terms: Terms,
+  flagId: string,
+  subjectId: string,
+  kind: TargetKind,
+): (identifier: unknown, window: Window) => StoredTarget {
+  checkFit(terms, flagId, subjectId);
+  if (subjectId === EVERYONE) {
+    throw new ValidationError('subject', '"everyone" has no identifiers to list. Use a rollout, or the switch.');
+  }
+  const subject = terms.subjects.get(subjectId);
+  return (value, window) => {
+    checkWindow(window);
+    const text = parseIdentifier(value);
+    return {
+      subjectId,
+      identifier: subject?.canonicalTarget?.(text) ?? text,
+      kind,
+      from: window.from,
+      until: window.until,
+    };
+  };
+}

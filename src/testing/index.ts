@@ -1,0 +1,1 @@
+export { forEachCombination, overrideFlags, withFlags, type Overrides } from './overrides.js';

@@ -1,8 +1,8 @@
 import { show } from '../../core/errors.js';
+import { MAX_TARGET_LENGTH } from '../../core/limits.js';
 import { CODE_FENCE } from './layout.js';
 import { refusal } from './options.js';
 
-const MAX_TARGET_LENGTH = 255;
 /** Before a cell, it keeps a spreadsheet from running it and this reader from cleaning or refusing it. */
 const MARK = "'";
 const FORMULA = /^[=+\-@＝＋－＠]/;

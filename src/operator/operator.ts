@@ -1,0 +1,220 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { NotFoundError, show, SubjectMismatchError, UnknownSubjectError } from '../core/errors.js';
+import { MAX_TARGETS_PER_FLAG } from '../core/limits.js';
+import { hasRules, type StoredTarget, type SwitchPosition, type TargetKind } from '../core/rules.js';
+import type { Snapshot } from '../core/snapshot.js';
+import type { Subject } from '../core/subject.js';
+import type { Catalog } from '../manager/catalog.js';
+import * as edits from '../manager/edits.js';
+import type { FlagManager } from '../manager/flag-manager.js';
+import { importRules } from '../manager/import.js';
+import { revert } from '../manager/revert.js';
+import { parseIdentifier, targetParser, tooManyTargets, type TargetInput } from '../manager/target-input.js';
+import { checkChangeOptions, checkFit, checkHistoryQuery, type RolloutInput } from '../manager/validation.js';
+import { write, type Decision, type WriteOptions } from '../manager/writer.js';
+import type { Store, StoredEntry, TargetQuery } from '../store/store.js';
+import { adviseOn, NOTHING_CHANGES, type Warning } from './advice.js';
+import { lacksSubjectsList, offeredSubjects, viewOf, type FlagView } from './flag-view.js';
+import { explainIdentifier, type Why } from './why.js';
+import { Wording } from './wording.js';
+
+export interface Result {
+  /** One for each flag that changed; with `dryRun`, that would change. */
+  readonly entries: readonly StoredEntry[];
+  readonly warnings: readonly Warning[];
+}
+
+export function didYouMean(given: string, ids: readonly string[]): string {
+  const best = ids.length > 0 && given.length <= 200 ? closest(given, ids) : undefined;
+  const isNear =
+    best !== undefined && distance(given.toLowerCase(), best.toLowerCase()) <= Math.max(2, best.length / 3);
+  return isNear ? ` Did you mean "${best}"?` : '';
+}
+
+/**
+ * A manager as the admin page and the CLI use it: by ids, from the catalog, with advice. It is a view of one moment, so
+ * open one for each request or command.
+ */
+export class Operator {
+  readonly words: Wording;
+  readonly snapshot: Snapshot;
+
+  private constructor(
+    private readonly manager: FlagManager,
+    private readonly store: Store,
+    readonly catalog: Catalog,
+    timeZone: string,
+  ) {
+    this.words = new Wording(catalog, Date.now(), timeZone);
+    this.snapshot = manager.registry.snapshot;
+  }
+
+  /** Rejects if the database is down. */
+  static async open(manager: FlagManager, timeZone: string = 'UTC'): Promise<Operator> {
+    const [catalog] = await Promise.all([manager.catalog(), manager.refresh()]);
+    return new Operator(manager, (await manager.started().opened()).store, catalog, timeZone);
+  }
+
+  /** Every flag that is in the code or has rules, by id, each child after its parent. */
+  flags(): FlagView[] {
+    const declared = [...this.catalog.flags.values()].filter(({ inCode }) => inCode);
+    const ids = new Set([...declared, ...[...this.snapshot.flags.values()].filter(hasRules)].map(({ id }) => id));
+    return Array.from(ids, (id) => ({ id, key: `${id.toLowerCase()}\0${id}`.replaceAll(':', '\x01') }))
+      .sort((one, other) => (one.key < other.key ? -1 : 1))
+      .map(({ id }) => viewOf(this.catalog, this.snapshot, id));
+  }
+
+  /** Also finds a flag of which only the history is left. */
+  flag(id: string): FlagView {
+    if (this.catalog.flags.has(id) || this.snapshot.flags.has(id)) return viewOf(this.catalog, this.snapshot, id);
+    const hint = didYouMean(
+      id,
+      this.flags().map((flag) => flag.id),
+    );
+    throw new NotFoundError(
+      `There is no flag ${show(id)}.${hint || ' A flag appears once an application that declares it has started.'}`,
+    );
+  }
+
+  /** Refuses a subject that is not offered for the flag. */
+  subject(flagId: string, subjectId: string): Subject {
+    const view = this.flag(flagId);
+    const offered = offeredSubjects(view);
+    const subject = offered.find(({ id }) => id === subjectId);
+    if (subject) return subject;
+    const ids = offered.map(({ id }) => id);
+    if (!this.catalog.subjects.get(subjectId)) {
+      const hint = didYouMean(subjectId, ids);
+      throw new UnknownSubjectError(
+        `There is no subject ${show(subjectId)}.${hint} Flag "${flagId}" accepts: ${ids.join(', ')}.`,
+      );
+    }
+    if (!lacksSubjectsList(view)) checkFit(this.catalog, flagId, subjectId);
+    throw new SubjectMismatchError(
+      `Flag "${flagId}" cannot be rolled out to "${subjectId}". It accepts: ${ids.join(', ')}. ` +
+        'For more, give the flag a "subjects" list in the code.',
+    );
+  }
+
+  history(flagId: string | undefined, options: { limit?: number; before?: number } = {}): Promise<StoredEntry[]> {
+    return this.store.entries({
+      ...checkHistoryQuery(options),
+      flagId: flagId && this.flag(flagId).id,
+      order: 'newest',
+    });
+  }
+
+  /** Exclusions first, then by subject and identifier. */
+  targets(
+    flagId: string,
+    query: Pick<TargetQuery, 'prefix' | 'offset' | 'limit'> & { kind?: TargetKind; subjectId?: string },
+  ): Promise<StoredTarget[]> {
+    const { kind, subjectId, prefix, offset, limit } = query;
+    const subjectIds = [...this.flag(flagId).rules.targets.keys()].filter((id) => id === (subjectId ?? id));
+    if (prefix) parseIdentifier(prefix);
+    return this.store.searchTargets({
+      flagId,
+      kinds: kind ? [kind] : ['exclude', 'include'],
+      subjectIds,
+      prefix,
+      offset,
+      limit,
+    });
+  }
+
+  why(flagId: string, subjectId: string, identifier: string): Promise<Why> {
+    const subject = this.subject(flagId, subjectId);
+    const text = parseIdentifier(identifier);
+    return explainIdentifier(this.flag(flagId), this.snapshot, subject, subject.canonicalTarget?.(text) ?? text);
+  }
+
+  /** Times in `input` are dates or ISO strings. */
+  async rollout(flagId: string, subjectId: string, input: RolloutInput, options: WriteOptions): Promise<Result> {
+    return this.change(options, edits.addRollout(this.catalog, flagId, this.subject(flagId, subjectId).id, input));
+  }
+
+  /** What is `undefined` in `changes` stays, and `null` clears. */
+  async updateRollout(flagId: string, id: number, changes: RolloutInput, options: WriteOptions): Promise<Result> {
+    return this.change(options, edits.updateRollout(this.catalog, this.flag(flagId).id, id, changes));
+  }
+
+  async removeRollout(flagId: string, id: number, options: WriteOptions): Promise<Result> {
+    return this.change(options, edits.removeRollout(this.flag(flagId).id, id));
+  }
+
+  async addTargets(
+    flagId: string,
+    subjectId: string,
+    kind: TargetKind,
+    targets: readonly TargetInput[],
+    options: WriteOptions,
+  ): Promise<Result> {
+    const parse = targetParser(this.catalog, flagId, this.subject(flagId, subjectId).id, kind);
+    if (targets.length > MAX_TARGETS_PER_FLAG) throw tooManyTargets(flagId);
+    return this.change(
+      options,
+      edits.addTargets(flagId, subjectId, kind, targets, (it) => parse(it.identifier, it)),
+    );
+  }
+
+  /** Every window of the identifiers: of one kind, or of both. */
+  async removeTargets(
+    flagId: string,
+    subjectId: string,
+    identifiers: readonly string[],
+    kind: TargetKind | undefined,
+    options: WriteOptions,
+  ): Promise<Result> {
+    if (!this.flag(flagId).rules.targets.has(subjectId)) this.subject(flagId, subjectId);
+    return this.change(options, edits.removeTargets(this.catalog, flagId, subjectId, identifiers, kind));
+  }
+
+  /** In one change, makes this the only target of one identifier; with no kind, it has none afterwards. */
+  async setTarget(
+    flagId: string,
+    subjectId: string,
+    identifier: string,
+    kind: TargetKind | undefined,
+    options: WriteOptions,
+  ): Promise<Result> {
+    const removal = edits.removeTargets(this.catalog, flagId, this.subject(flagId, subjectId).id, [identifier]);
+    if (!kind) return this.change(options, removal);
+    const target = targetParser(this.catalog, flagId, subjectId, kind)(identifier, {});
+    return this.change(options, async (desk) => {
+      const edit = (await removal(desk))[0]!;
+      const [only, ...others] = edit.dropTargets ?? [];
+      const isSet = only?.kind === kind && others.length === 0 && only.from === undefined && only.until === undefined;
+      return isSet ? [] : [{ ...edit, action: kind, putTargets: [target] }];
+    });
+  }
+
+  async moveSwitch(flagId: string, position: SwitchPosition, options: WriteOptions): Promise<Result> {
+    return this.change(options, edits.moveSwitch(this.flag(flagId).id, position));
+  }
+
+  async remove(flagId: string, options: WriteOptions): Promise<Result> {
+    return this.change(options, edits.removeFlag(this.flag(flagId).id));
+  }
+
+  async revert(revision: number, options: WriteOptions): Promise<Result> {
+    return this.change(options, revert(this.catalog, revision));
+  }
+
+  async importRules(json: string, keepOthers: boolean, options: WriteOptions): Promise<Result> {
+    return this.change(options, importRules(this.catalog, json, keepOthers));
+  }
+
+  private async change(options: WriteOptions, decision: Decision): Promise<Result> {
+    checkChangeOptions('the change', options, ['dryRun']);
+    const { changes } = await write(this.manager.started(), options, decision);
+    const warnings = changes.flatMap((change) => {
+      const view = viewOf(this.catalog, this.snapshot, change.flag.id);
+      const advice = adviseOn({ ...view, rules: { ...view.rules, ...change.before } }, change, this.words);
+      return changes.length === 1 ? advice : advice.map((it) => ({ ...it, text: `${view.id}: ${it.text}` }));
+    });
+    return {
+      entries: changes.map(({ entry }) => entry),
+      warnings: changes.length === 0 ? [NOTHING_CHANGES] : warnings,
+    };
+  }
+}

@@ -1,0 +1,97 @@
+import { EVERYONE, everyone } from '../core/built-in-subjects.js';
+import { DeclaredFlag } from '../core/declared-flag.js';
+import { messageOf } from '../core/errors.js';
+import type { Explanation } from '../core/explanation.js';
+import type { Fields } from '../core/field.js';
+import { bucketFor } from '../core/hash.js';
+import { Registry } from '../core/registry.js';
+import type { Snapshot } from '../core/snapshot.js';
+import { readsObjects, type Subject } from '../core/subject.js';
+import { subjectName } from '../manager/catalog.js';
+import type { FlagView } from './flag-view.js';
+
+export interface Why {
+  readonly explanation: Explanation;
+  /** The identifier's bucket on this flag, whichever rule decided. */
+  readonly bucket: number;
+  /**
+   * What the answer depends on and an identifier alone does not tell, as phrases. Rules that need it were passed over,
+   * and `onlyWhen` was taken to hold. If this is empty, the explanation is complete.
+   */
+  readonly unevaluated: readonly string[];
+}
+
+/** Explains a flag for one identifier, with the evaluator of every check, and stand-ins for what is not at hand. */
+export async function explainIdentifier(
+  view: FlagView,
+  snapshot: Snapshot,
+  subject: Subject,
+  identifier: string,
+): Promise<Why> {
+  const unevaluated = new Set<string>();
+  const object = await lookUp(subject, identifier, unevaluated);
+  const { declaration, catalog } = view;
+
+  const unknownFields = (fields: Fields<never> | undefined, owner: string): Fields<never> =>
+    Object.fromEntries(
+      Object.entries(fields ?? {}).map(([name, field]) => {
+        const read = () => void unevaluated.add(`the field "${name}" of ${owner}`);
+        return [name, { ...field, read }];
+      }),
+    );
+  const standIn = (real: Subject): Subject => {
+    if (real.id === EVERYONE) return everyone;
+    // Every subject of a typed flag understands the flag's object.
+    const understands = object !== undefined && (real === subject || declaration?.kind === 'typed');
+    if (understands && readsObjects(real)) return real;
+    const identify = () =>
+      real.id === subject.id ? identifier : void unevaluated.add(`the rules for ${subjectName(real)}`);
+    return {
+      id: real.id,
+      fields: unknownFields(real.fields, subjectName(real)),
+      identifierForRequest: identify,
+      ...(readsObjects(real) && { objectForRequest: (input: unknown) => input, identifierForObject: identify }),
+    };
+  };
+
+  const registry = new Registry({
+    get: (id) => {
+      const real = catalog.subjects.get(id);
+      return real && standIn(real);
+    },
+    requestFields: unknownFields(catalog.subjects.requestFields, 'the request'),
+  });
+  registry.problems.listener = () => true;
+  registry.swap(snapshot);
+  return {
+    explanation: declare(registry, view, unevaluated).explain(object ?? {}, false),
+    bucket: bucketFor(declaration?.salt ?? view.id, identifier),
+    unevaluated: [...unevaluated],
+  };
+}
+
+async function lookUp(subject: Subject, identifier: string, unevaluated: Set<string>): Promise<unknown> {
+  if (!readsObjects(subject) || !subject.objectForIdentifier) return undefined;
+  try {
+    const object = (await subject.objectForIdentifier(identifier)) ?? undefined;
+    if (object === undefined)
+      unevaluated.add(`the object itself: ${subjectName(subject)} has none with this identifier`);
+    return object;
+  } catch (error) {
+    unevaluated.add(`the object itself: looking it up failed (${messageOf(error)})`);
+    return undefined;
+  }
+}
+
+function declare(registry: Registry, view: FlagView, unevaluated: Set<string>): DeclaredFlag {
+  const { id, name, declaration } = view;
+  if (!declaration) unevaluated.add(`the declaration of "${id}", which no process has published`);
+  if (declaration?.onlyWhen && view.rules.switch !== 'off') unevaluated.add(`"onlyWhen" of "${id}"`);
+  const flag = new DeclaredFlag(
+    registry,
+    { id, name, kind: 'request', default: false, permanent: false, client: false, ...declaration, onlyWhen: undefined },
+    view.parent && declare(registry, view.parent, unevaluated),
+  );
+  flag.environment = declaration?.environment;
+  return flag;
+}

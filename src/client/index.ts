@@ -1,0 +1,2 @@
+export { flaggedValues, type FlaggedValues } from './flagged-values.js';
+export { isFeatureEnabled, refreshFlags, subscribeToFlags } from './state.js';

@@ -1,0 +1,7 @@
+// What server and browser agree on. The payload itself is a JSON list of the ids of the client flags that are on.
+
+/** The id of the element that holds the first payload. */
+export const TAG_ID = 'typed-rollout-flags';
+
+/** The query parameter that tells the endpoint which page is asking. */
+export const PAGE_PARAMETER = 'page';

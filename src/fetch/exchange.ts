@@ -1,0 +1,73 @@
+/** What this integration needs of Hono's context, described so that these types do not need those of Hono. */
+export interface HonoContext {
+  readonly req: { readonly raw: Request };
+  readonly env: unknown;
+  readonly executionCtx: unknown;
+  res: Response;
+  // Methods, so that a context with narrower variables passes.
+  set(name: never, value: never): void;
+  header(name: string, value: string, options?: { append?: boolean }): void;
+  notFound(): Response | Promise<Response>;
+}
+
+/** The first argument of a handler: Hono's context, or the request itself. */
+export type Input = Request | HonoContext;
+
+export type Answer = Response | Promise<Response>;
+
+export type Handler = (input: never, ...others: never[]) => unknown;
+
+/** Hono takes it as middleware. Given a handler, it returns that handler wrapped, with the same arguments. */
+export interface FetchMiddleware<In = unknown> {
+  <First extends Input & In, Others extends unknown[]>(
+    handler: (input: First, ...others: Others) => Answer,
+  ): (input: First, ...others: Others) => Promise<Response>;
+  (context: HonoContext & In, next: () => Promise<void>): Promise<Response | void>;
+}
+
+/** Runs before a handler. It answers by itself, or calls `proceed`. */
+export type Step = (input: Input, others: unknown[], proceed: () => Promise<unknown>) => Promise<unknown>;
+
+export function middlewareOf<In>(step: Step): FetchMiddleware<In> {
+  const wrap =
+    (handler: (...all: unknown[]) => unknown) =>
+    (input: Input, ...others: unknown[]) =>
+      step(input, others, async () => handler(input, ...others));
+  return ((first: Input | (() => unknown), next: () => Promise<unknown>) =>
+    typeof first === 'function' ? wrap(first) : step(first, [], next)) as FetchMiddleware<In>;
+}
+
+export function isContext(input: Input): input is HonoContext {
+  return 'req' in input;
+}
+
+export function requestOf(input: Input): Request {
+  return isContext(input) ? input.req.raw : input;
+}
+
+export function executionOf(context: HonoContext): unknown {
+  try {
+    return context.executionCtx;
+  } catch {
+    // The getter throws on a platform that has none, such as Node.
+    return undefined;
+  }
+}
+
+export function notFound(input: Input): Answer {
+  return isContext(input) ? input.notFound() : new Response('Not Found', { status: 404 });
+}
+
+export function call(handler: Handler, input: Input, others: unknown[]): unknown {
+  return (handler as (...all: unknown[]) => unknown)(input, ...others);
+}
+
+/** A copy, since the headers of a redirect or of a fetched answer cannot change. */
+export function withCookies(response: Response, cookies: readonly string[]): Response {
+  // An upgrade to a WebSocket cannot be copied.
+  if (response.status < 200) return response;
+  const copy = new Response(response.body, response);
+  for (const cookie of cookies) copy.headers.append('set-cookie', cookie);
+  if (!copy.headers.has('cache-control')) copy.headers.set('cache-control', 'private');
+  return copy;
+}

@@ -1,0 +1,69 @@
+import { show, ValidationError } from '../core/errors.js';
+import { declaredOf, type AnyFlag } from '../core/flag.js';
+import { checkOptionNames, checkOptionType } from '../core/options.js';
+
+export interface FlaggedOptions<Handler> {
+  /** The state in which the flag lets a request in; `true` unless given. */
+  readonly state?: boolean;
+  /** Answers the other requests, in place of the application's 404. */
+  readonly fallback?: Handler;
+}
+
+export type GuardOptions<Handler> =
+  | (FlaggedOptions<Handler> & { readonly redirect?: undefined })
+  | (FlaggedOptions<never> & {
+      /** Sends the other requests to this URL, with status 302. */
+      readonly redirect: string;
+    });
+
+export interface Guard<Handler> {
+  readonly admits: (request: object) => boolean;
+  readonly fallback: Handler | undefined;
+  /** Ready for a `Location` header. */
+  readonly redirect: string | undefined;
+}
+
+/** For a flag of any kind and any manager. */
+export function pinnedState(flag: AnyFlag, request: object): boolean {
+  const declared = declaredOf(flag);
+  // The middleware pins its own manager only, and an application may do without it.
+  declared.registry.pin(request);
+  return declared.checkRequest(request);
+}
+
+export function parseGuard<Handler>(flag: AnyFlag, options: GuardOptions<Handler>): Guard<Handler> {
+  const guard = parseChoice('requireFlag', flag, options, ['state', 'fallback', 'redirect']);
+  if (guard.fallback !== undefined) checkHandler('fallback', guard.fallback);
+  if (options.redirect === undefined) return guard;
+  if (guard.fallback !== undefined) {
+    throw new ValidationError('redirect', `The guard of "${flag.id}" has a "fallback" and a "redirect". Give one.`);
+  }
+  return { ...guard, redirect: parseRedirect(options.redirect) };
+}
+
+/** The caller checks the fallback, since what passes for a router depends on the framework. */
+export function parseFlagged<Handler>(flag: AnyFlag, options: FlaggedOptions<Handler>): Guard<Handler> {
+  return parseChoice('flagged', flag, options, ['state', 'fallback']);
+}
+
+export function checkHandler(name: string, handler: unknown): void {
+  if (typeof handler !== 'function') throw new ValidationError(name, `"${name}" is ${show(handler)}. Give a handler.`);
+}
+
+function parseChoice<Handler>(
+  owner: string,
+  flag: AnyFlag,
+  options: FlaggedOptions<Handler>,
+  names: readonly string[],
+): Guard<Handler> {
+  declaredOf(flag);
+  checkOptionNames(owner, options, names);
+  checkOptionType('state', options.state, 'boolean');
+  const { state = true, fallback } = options;
+  return { admits: (request) => pinnedState(flag, request) === state, fallback, redirect: undefined };
+}
+
+function parseRedirect(url: unknown): string {
+  if (typeof url === 'string' && /^[^\p{Cc}\p{Cs}]+$/u.test(url)) return url.replace(/[^!-~]+/g, encodeURI);
+  throw new ValidationError('redirect', `"redirect" is ${show(url)}. Give a path or a URL.`);
+}

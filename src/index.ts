@@ -29,3 +29,5 @@ export type { Status } from './manager/life-cycle.js';
 export type { ChangeOptions, HistoryEntry, Rollout } from './manager/records.js';
 export type { StartOptions } from './manager/start-options.js';
 export { MemoryStore } from './store/memory/memory-store.js';
+export { flaggedValues, type FlaggedValues } from './core/flagged-values.js';
+export { VisitorSubject, type VisitorOptions } from './core/visitor-subject.js';

@@ -1,0 +1,71 @@
+import { userInfo } from 'node:os';
+import { entryOf } from '../manager/records.js';
+import type { WriteOptions } from '../manager/writer.js';
+import { viewOf } from '../operator/flag-view.js';
+import type { Operator, Result } from '../operator/operator.js';
+import type { Wording } from '../operator/wording.js';
+import type { StoredEntry } from '../store/store.js';
+import { withOperator } from './database.js';
+import type { Invocation } from './invocation.js';
+import { styled, type Line } from './output/text.js';
+
+/** The changes whose one-line description does not tell what they did. */
+const SHOWN_IN_FULL: readonly StoredEntry['action'][] = ['updateRollout', 'remove', 'revert', 'import'];
+
+/** Makes one change, and prints it with its warnings. `notes` takes what was assumed about the input. */
+export function change(
+  invocation: Invocation,
+  make: (operator: Operator, write: WriteOptions, notes: string[]) => Promise<Result>,
+): Promise<void> {
+  const { options, terminal } = invocation;
+  const { by = login(), reason, dryRun = false, once, expectedRevision } = options;
+  return withOperator(invocation, 'write', async (operator, manager) => {
+    const { words, catalog } = operator;
+    const notes: string[] = [];
+    terminal.progress(dryRun ? 'Working out the change' : 'Storing the change');
+    const { entries, warnings } = await make(operator, { by, reason, dryRun, once, expectedRevision }, notes);
+
+    if (options.json) {
+      const changed = entries.length > 0;
+      const advice = warnings.map(({ kind, text }) => ({ kind, text }));
+      return terminal.json({ changed, dryRun, entries: entries.map(entryOf), warnings: advice, notes });
+    }
+    for (const note of notes) terminal.note(note);
+    for (const entry of entries) {
+      terminal.print(entryLines(entry, words, dryRun));
+      if (!dryRun)
+        terminal.print([`  Now: ${words.summary(viewOf(catalog, manager.registry.snapshot, entry.flagId))}`]);
+    }
+    if (entries.length === 0) terminal.print(warnings.map(({ text }) => text));
+    else for (const { text } of warnings) terminal.warn(text);
+    if (warnings.some((it) => it.additiveWouldKeep))
+      terminal.note('With --additive, those who have the feature keep it.');
+    if (dryRun) terminal.print([styled('bold', 'This was a dry run: nothing was stored.')]);
+  });
+}
+
+function entryLines(entry: StoredEntry, words: Wording, dryRun: boolean): Line[] {
+  const { flagId, revision, action, detail } = entry;
+  const made = action === 'rollout' ? `rollout ${detail.after.rollouts?.[0]?.id}, ` : '';
+  const heading = [
+    styled('bold', flagId),
+    `: ${words.entry(entry)}`,
+    styled('dim', dryRun ? '' : ` (${made}revision ${revision})`),
+  ];
+  const hasWindows = detail.after.targets?.sample.some(({ from, until }) => (from ?? until) !== undefined);
+  if (!SHOWN_IN_FULL.includes(action) && !hasWindows) return [heading];
+  return [
+    heading,
+    ...words.side(detail.before).map((line) => styled('red', `  - ${line}`)),
+    ...words.side(detail.after).map((line) => styled('green', `  + ${line}`)),
+  ];
+}
+
+function login(): string | undefined {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under an id that has no name.
+    return undefined;
+  }
+}

@@ -1,0 +1,94 @@
+import { ValidationError } from '../../core/errors.js';
+import { addDuration, parseEnd, parseStart } from '../../operator/calendar.js';
+import type { TargetRow } from '../../operator/target-file/index.js';
+import { plural, type Wording } from '../../operator/wording.js';
+import { change } from '../change.js';
+import { openFile } from '../input/file.js';
+import type { Invocation, Options, TargetInvocation } from '../invocation.js';
+
+const OPTION_NAMES = { column: '--column', timeZone: '--time-zone', dateOrder: '--date-order', encoding: '--encoding' };
+
+export async function addTargets(
+  invocation: TargetInvocation,
+  flagId: string,
+  subjectId: string,
+  identifiers: string[],
+): Promise<void> {
+  const { name, options, terminal } = invocation;
+  const read = await targetSource(invocation, identifiers);
+  await change(invocation, async (operator, write, notes) => {
+    // A mistyped id or date should not have to wait for a long file.
+    operator.subject(flagId, subjectId);
+    const complete = windowFiller(options, operator.words);
+    const targets = await read(notes);
+    targets.forEach(complete);
+    terminal.progress(`${write.dryRun ? 'Comparing' : 'Storing'} ${plural(targets.length, 'target')}`);
+    return operator.addTargets(flagId, subjectId, name, targets, write);
+  });
+}
+
+export async function removeTargets(
+  invocation: Invocation,
+  flagId: string,
+  subjectId: string,
+  identifiers: string[],
+): Promise<void> {
+  const read = await targetSource(invocation, identifiers);
+  await change(invocation, async (operator, write, notes) => {
+    operator.flag(flagId);
+    const all = (await read(notes)).map(({ identifier }) => identifier);
+    invocation.terminal.progress(`Removing the targets of ${plural(all.length, 'identifier')}`);
+    return operator.removeTargets(flagId, subjectId, all, invocation.options.kind, write);
+  });
+}
+
+/** The way to get the targets of the file and of the arguments. */
+async function targetSource(
+  { options, terminal }: Invocation,
+  identifiers: readonly string[],
+): Promise<(notes: string[]) => Promise<TargetRow[]>> {
+  const { file, column, timeZone, dateOrder, encoding } = options;
+  const given = identifiers.map((identifier) => ({ identifier }));
+  if (file === undefined) {
+    if (given.length > 0) return async () => given;
+    throw new ValidationError(
+      'identifiers',
+      'No identifier is given. Name some, or give --file with a path, or with - for standard input.',
+    );
+  }
+  const [bytes, { readTargetFile }] = await Promise.all([
+    openFile(file),
+    import('../../operator/target-file/index.js'),
+  ]);
+  return async (notes) => {
+    if (file === '-' && process.stdin.isTTY) terminal.note('Type one identifier a line, and end with Ctrl-D.');
+    else terminal.progress('Reading the file');
+    const read = await readTargetFile(await bytes(), {
+      column,
+      timeZone,
+      dateOrder,
+      encoding,
+      optionNames: OPTION_NAMES,
+    });
+    notes.push(...read.notes);
+    for (const target of given) read.targets.push(target);
+    return read.targets;
+  };
+}
+
+/** Gives a target the start and the end that it lacks. `--for` counts from each target's own start. */
+function windowFiller(options: Options, { timeZone, now }: Wording): (target: TargetRow) => void {
+  const from = typeof options.from === 'string' ? parseStart(options.from, timeZone) : undefined;
+  const until = typeof options.until === 'string' ? parseEnd(options.until, timeZone) : undefined;
+  const ends = new Map<number, number>();
+  const endOf = (start: number) => {
+    if (options.for === undefined) return until;
+    if (!ends.has(start)) ends.set(start, addDuration(start, options.for, timeZone));
+    return ends.get(start);
+  };
+  const hasEnd = endOf(from ?? now) !== undefined;
+  return (target) => {
+    if (from !== undefined) target.from ??= from;
+    if (hasEnd) target.until ??= endOf(target.from ?? now);
+  };
+}

@@ -1,0 +1,16 @@
+import { change } from '../change.js';
+import type { Invocation, SwitchInvocation } from '../invocation.js';
+
+export function moveSwitch(invocation: SwitchInvocation, flagId: string): Promise<void> {
+  return change(invocation, (operator, write) => operator.moveSwitch(flagId, invocation.name, write));
+}
+
+export function remove(invocation: Invocation, flagId: string): Promise<void> {
+  return change(invocation, (operator, write, notes) => {
+    const { inCode, declaration } = operator.flag(flagId);
+    const answer = declaration?.default ? 'on' : 'off';
+    if (inCode)
+      notes.push(`Code has declared "${flagId}" recently. Where it still runs, the default (${answer}) decides.`);
+    return operator.remove(flagId, write);
+  });
+}

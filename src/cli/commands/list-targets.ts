@@ -1,0 +1,63 @@
+import { ValidationError } from '../../core/errors.js';
+import type { StoredTarget } from '../../core/rules.js';
+import { isLive } from '../../core/time.js';
+import type { FlagView } from '../../operator/flag-view.js';
+import type { TargetRow } from '../../operator/target-file/index.js';
+import { writeTargetFile } from '../../operator/target-file/write.js';
+import { withOperator } from '../database.js';
+import type { Invocation, Options } from '../invocation.js';
+import { table } from '../output/table.js';
+
+export function listTargets(invocation: Invocation, flagId: string, subjectId?: string): Promise<void> {
+  const { options, terminal } = invocation;
+  const { kind, prefix, limit = 100, offset = 0 } = options;
+  if (options.csv && options.json) throw new ValidationError('csv', 'Give either --csv or --json, not both.');
+  return withOperator(invocation, 'read', async (operator) => {
+    const { words } = operator;
+    const view = operator.flag(flagId);
+    if (subjectId !== undefined && !view.rules.targets.has(subjectId)) operator.subject(flagId, subjectId);
+    if (options.csv) return terminal.stream(writeTargetFile(wholeList(view, subjectId, options)));
+
+    const found = await operator.targets(flagId, { kind, subjectId, prefix, offset, limit: limit + 1 });
+    const [targets, more] = [found.slice(0, limit), found.length > limit];
+    if (options.json) return terminal.json({ targets: targets.map((it) => targetJson(it, words.now)), more });
+    if (targets.length === 0) return terminal.print(['There are no such targets.']);
+    const time = (value?: number) => (value === undefined ? '' : words.time(value));
+    const rows = targets.map((it) => [it.kind, it.subjectId, it.identifier, time(it.from), time(it.until)]);
+    terminal.print(table(['kind', 'subject', 'identifier', 'from', 'until'], rows));
+    if (more) terminal.note(`For more, add --offset ${offset + limit}; for all of a list, --csv.`);
+  });
+}
+
+function targetJson(target: StoredTarget, now: number): object {
+  const { subjectId, identifier, kind } = target;
+  const [from, until] = [target.from, target.until].map((time) => (time === undefined ? undefined : new Date(time)));
+  return { subjectId, identifier, kind, from, until, live: isLive(target, now) };
+}
+
+/** A target file names neither subject nor kind, so two lists in one would read back as something else. */
+function wholeList(
+  { id, rules }: FlagView,
+  subjectId: string | undefined,
+  { kind, prefix = '' }: Options,
+): TargetRow[] {
+  const lists = [...rules.targets]
+    .flatMap(([subject, list]) => (['include', 'exclude'] as const).map((kind) => ({ subject, kind, list })))
+    .filter((it) => it.list.counts[it.kind] > 0 && it.subject === (subjectId ?? it.subject))
+    .filter((it) => it.kind === (kind ?? it.kind));
+  if (lists.length > 1) {
+    const choices = lists.map((it) => `"${id} ${it.subject} --kind ${it.kind}"`).join(', ');
+    throw new ValidationError(
+      'csv',
+      `A target file holds one list, and ${lists.length} match. Give one of: ${choices}.`,
+    );
+  }
+  const rows: TargetRow[] = [];
+  for (const [identifier, { kind, from, until }] of lists[0]?.list ?? []) {
+    if (kind === lists[0]!.kind && identifier.startsWith(prefix)) rows.push({ identifier, from, until });
+  }
+  return rows.sort((one, other) => {
+    if (one.identifier === other.identifier) return (one.from ?? -Infinity) - (other.from ?? -Infinity);
+    return one.identifier < other.identifier ? -1 : 1;
+  });
+}

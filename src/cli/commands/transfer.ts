@@ -1,0 +1,48 @@
+import { realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { decodeText } from '../../operator/target-file/decode.js';
+import { plural } from '../../operator/wording.js';
+import { change } from '../change.js';
+import { withManager } from '../database.js';
+import { fileError, openFile } from '../input/file.js';
+import type { Invocation } from '../invocation.js';
+import { jsonText } from '../output/text.js';
+
+export async function exportRules(invocation: Invocation): Promise<void> {
+  const { options, terminal } = invocation;
+  const { output = '-' } = options;
+  const rules = await withManager(invocation, { readOnly: true }, (manager) => manager.exportRules());
+  if (output === '-') return terminal.json(rules);
+  await replaceFile(output, jsonText(rules)).catch((error: unknown) => {
+    throw fileError('output', 'write', output, error);
+  });
+  if (options.json) terminal.json({ output, flagCount: rules.flags.length });
+  else terminal.print([`Wrote the rules of ${plural(rules.flags.length, 'flag')} to ${output}.`]);
+}
+
+export async function importRules(invocation: Invocation, file: string): Promise<void> {
+  const { encoding, keepOthers = false } = invocation.options;
+  const read = await openFile(file);
+  const decoded = decodeText(await read(), { encoding, optionNames: { encoding: '--encoding' } });
+  await change(invocation, async (operator, write, notes) => {
+    const result = await operator.importRules(decoded.text, keepOthers, write);
+    notes.push(...decoded.notes);
+    if (result.entries.some(({ action }) => action === 'remove')) {
+      notes.push('Flags that the file does not name lose their rules. --keep-others leaves them alone.');
+    }
+    return result;
+  });
+}
+
+/** Whole or not at all, and with the rights that the file had. */
+async function replaceFile(path: string, text: string): Promise<void> {
+  const old = await stat(path).catch(() => undefined);
+  if (old && !old.isFile()) return writeFile(path, text);
+  const real = old ? await realpath(path) : path;
+  const draft = `${real}.${process.pid}.tmp`;
+  try {
+    await writeFile(draft, text, { mode: old?.mode });
+    await rename(draft, real);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

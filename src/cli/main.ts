@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { messageOf, TypedRolloutError, ValidationError } from '../core/errors.js';
+import { EXIT } from './invocation.js';
+import { Terminal } from './output/terminal.js';
+import { createProgram } from './program.js';
+
+function fail(terminal: Terminal, error: unknown): void {
+  // Commander has printed its help or the version.
+  if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code)) {
+    if (error.exitCode !== 0) process.exitCode = EXIT.usage;
+    return;
+  }
+  const isUsage = error instanceof CommanderError;
+  process.exitCode = isUsage ? EXIT.usage : EXIT.failed;
+  terminal.fail({
+    code: isUsage ? 'USAGE' : error instanceof TypedRolloutError ? error.code : 'UNEXPECTED',
+    message: isUsage ? usageMessage(error) : messageOf(error),
+    input: error instanceof ValidationError ? error.input : undefined,
+  });
+}
+
+function usageMessage({ message }: CommanderError): string {
+  const [problem = '', guess] = message.replace(/^error: /, '').split(/\n\((?=Did you mean)|(?<=\?)\)$/);
+  const sentence = problem.charAt(0).toUpperCase() + problem.slice(1).replace(/\.?$/, '.');
+  return `${sentence} ${guess ?? 'Add --help to see the usage.'}`;
+}
+
+// The arguments are searched here too, so that a command that cannot be parsed still fails in the form asked for.
+const terminal = new Terminal(process.argv.includes('--json'));
+createProgram(terminal)
+  .parseAsync()
+  .catch((error: unknown) => fail(terminal, error));

@@ -108,8 +108,8 @@ export class TypedFlag<T = never> extends RequestFlag {
   /** For the compiler only: the subjects that fit. It is invariant, so that no flag passes for a more lenient one. */
   declare readonly '~takes': (subject: SubjectOf<T>) => SubjectOf<T>;
 
-  constructor(id: IdFor<T, string>, options?: ServerOnly<FlagOptions<SubjectOf<NoInfer<T>>>>);
-  constructor(id: IdFor<T, ClientFlagId>, options: ForClient<FlagOptions<SubjectOf<NoInfer<T>>>>);
+  constructor(id: IdFor<T, string>, options?: NoInfer<ServerOnly<FlagOptions<SubjectOf<T>>>>);
+  constructor(id: IdFor<T, ClientFlagId>, options: NoInfer<ForClient<FlagOptions<SubjectOf<T>>>>);
   constructor(id: string, options?: AnyFlagOptions) {
     super('typed', id, options);
   }

@@ -1,0 +1,16 @@
+export type { StoredFlag, StoredRollout, StoredTarget } from '../core/rules.js';
+export type { Head } from '../core/snapshot.js';
+export { storeConformance, type ConformanceCase, type EmptyDatabase } from './conformance/suite.js';
+export type {
+  CatalogRow,
+  Change,
+  Commit,
+  EntryQuery,
+  LockedReader,
+  OnceRecord,
+  Pages,
+  Store,
+  StoredEntry,
+  TargetQuery,
+  TargetRow,
+} from './store.js';

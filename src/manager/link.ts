@@ -1,5 +1,6 @@
 import { ConfigurationError, LockTimeoutError, messageOf, StoreUnavailableError } from '../core/errors.js';
 import type { Registry } from '../core/registry.js';
+import { within } from '../store/deadline.js';
 import type { Store } from '../store/store.js';
 import { ignore } from '../store/turns.js';
 import { CatalogPublisher } from './catalog-publisher.js';
@@ -15,6 +16,15 @@ export interface Opened {
 }
 
 const OUTAGE = 'outage';
+/** How long `stop` waits for the last flush of the catalog. */
+const LAST_FLUSH = 1_000;
+/** After a failed load, `refresh({ maxAge })` fails at once for this long at most, so that not every request waits. */
+const LONGEST_REST = 5_000;
+
+/** A time in the future is not: the clock was set back. */
+function isYoungerThan(time: number | undefined, age: number): boolean {
+  return time !== undefined && time <= Date.now() && Date.now() - time < age;
+}
 
 /** Whether trying again later can help. */
 export function mayPass(error: unknown): error is Error {
@@ -39,6 +49,7 @@ export class Link {
   private readonly writes = new Set<Promise<unknown>>();
   private readonly cancellations: (() => void)[] = [];
   private isOpen = false;
+  private failedAt: number | undefined;
 
   /** `previous` is the closing of the link before, which may share the store. */
   constructor(
@@ -52,7 +63,7 @@ export class Link {
       .then((store) => ({ store, sync: new Sync(registry, events, store) }));
     this.publisher = new CatalogPublisher(registry);
     if (setup.pollInterval !== false) this.cancellations.push(startPolling(setup.pollInterval, () => this.poll()));
-    if (setup.snapshotFile) this.cancellations.push(events.on('change', () => this.isOpen && this.saves.fresh()));
+    if (setup.snapshotFile) this.cancellations.push(events.on('change', () => this.hasLoaded && this.saves.fresh()));
   }
 
   /** Loads the rules, from the store or else from the snapshot file. */
@@ -68,10 +79,13 @@ export class Link {
   }
 
   async refresh(maxAge: number | undefined): Promise<void> {
-    if (maxAge !== undefined && Date.now() - (this.confirmedAt ?? -Infinity) < maxAge) return;
+    if (maxAge !== undefined) {
+      if (isYoungerThan(this.confirmedAt, maxAge)) return;
+      if (this.lastError && isYoungerThan(this.failedAt, Math.min(maxAge, LONGEST_REST))) throw this.lastError;
+    }
     await (maxAge === undefined ? this.loads.fresh() : this.loads.shared());
     // Without a poller nothing else publishes, and a function may be frozen as soon as its caller has answered.
-    if (this.setup.pollInterval === false) await this.publications.shared();
+    if (this.setup.pollInterval === false) await Promise.all([this.publications.shared(), this.saves.idle()]);
   }
 
   async opened(): Promise<Opened> {
@@ -104,8 +118,12 @@ export class Link {
     await Promise.allSettled(this.writes);
     const { store, sync } = await this.parts;
     sync.closed = true;
-    if (this.hasLoaded && !this.lastError) await this.publications.fresh();
-    if (this.hasLoaded && this.setup.snapshotFile) await this.saves.fresh();
+    if (this.hasLoaded && !this.lastError) {
+      await within(LAST_FLUSH, this.publications.fresh(), () => new Error('It is only the catalog.')).catch(ignore);
+      // The file is written again for its time, from which the next start counts the age of the copy.
+      if (this.setup.snapshotFile) void this.saves.fresh();
+    }
+    await this.saves.idle();
     await store.close();
     // An `open` that was under way may have connected since.
     await this.opening.idle();
@@ -126,11 +144,12 @@ export class Link {
     try {
       await (await this.opened()).sync.catchUp();
     } catch (error) {
-      if (!this.closed) this.lastError = error as Error;
+      if (!this.closed) [this.lastError, this.failedAt] = [error as Error, Date.now()];
       throw error;
     }
     if (this.closed) return;
     this.confirmedAt = startedAt;
+    if (!this.hasLoaded && this.setup.snapshotFile) void this.saves.fresh();
     this.hasLoaded = true;
     this.lastError = undefined;
     this.registry.problems.resolve(OUTAGE);
@@ -162,7 +181,9 @@ export class Link {
   private async saveCopy(): Promise<void> {
     const path = this.setup.snapshotFile!;
     try {
-      await (await import('./snapshot-file.js')).writeSnapshotFile(path, this.registry.snapshot);
+      const { removeAbandonedCopies, writeSnapshotFile } = await import('./snapshot-file.js');
+      await writeSnapshotFile(path, this.registry.snapshot);
+      await removeAbandonedCopies(path).catch(ignore);
     } catch (error) {
       const message = `"snapshotFile" could not be written. Give a path in a folder that can be. ${messageOf(error)}`;
       this.registry.problems.report(path, () => new ConfigurationError(message));

@@ -1,4 +1,5 @@
 // Makes snapshots: the first from everything stored, and each later one from the last and the entries since.
+import { StoreUnavailableError } from '../core/errors.js';
 import type { StoredFlag, StoredTarget } from '../core/rules.js';
 import { SnapshotBuilder, type Head, type Snapshot } from '../core/snapshot.js';
 import { forEachPaced } from '../store/pages.js';
@@ -33,7 +34,21 @@ export async function loadEverything(store: Store): Promise<Snapshot> {
   if (flags.some(({ targetCount }) => targetCount > 0)) {
     await forEachPaced(store.targetsAt(head.revision), (it) => builder.targets(it.flagId, it.subjectId).add(it));
   }
-  return builder.build(head);
+  const snapshot = builder.build(head);
+  const flagId = flagWithMissingTargets(snapshot, snapshot.flags.keys());
+  if (flagId === undefined) return snapshot;
+  throw new StoreUnavailableError(
+    `The stored targets of flag "${flagId}" are not those that its history counts. ` +
+      'If a backup is being restored, let it finish; if rows were changed by hand, put them back.',
+  );
+}
+
+/** A restore fills one table after another, so a head can be there before its targets are. */
+export function flagWithMissingTargets({ flags }: Snapshot, flagIds: Iterable<string>): string | undefined {
+  return [...flagIds].find((id) => {
+    const { targets, targetCount } = flags.get(id)!;
+    return [...targets.values()].reduce((sum, { counts }) => sum + counts.include + counts.exclude, 0) !== targetCount;
+  });
 }
 
 /** The entries that lead from `base` to `head`; `undefined` if none do, as after a restore from a backup. */
@@ -48,6 +63,7 @@ export async function entriesBetween(store: Store, base: Head, head: Head): Prom
     if (page.length === 0) return undefined;
     log.push(...page);
   }
+  if (log.length !== count + 1) return undefined;
   return log[0]!.stamp === base.stamp && log.at(-1)!.stamp === head.stamp ? (log.slice(1) as StoredEntry[]) : undefined;
 }
 

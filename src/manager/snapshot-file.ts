@@ -1,12 +1,13 @@
 // The last good snapshot on disk. One JSON value a line, so that neither writing nor reading it stalls the process.
-import { mkdir, open, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import type { StoredFlag, TargetKind } from '../core/rules.js';
 import { SnapshotBuilder, type Head, type Snapshot } from '../core/snapshot.js';
 import { PAGE_SIZE } from '../store/pages.js';
 
 const FORMAT = 'typed-rollout snapshot 1';
 const CHUNK = 65_536;
+const ABANDONED_AFTER = 3_600_000;
 
 type PackedTarget = [identifier: string, kind: TargetKind, from: number | null, until: number | null];
 type Line =
@@ -57,6 +58,25 @@ export async function writeSnapshotFile(path: string, snapshot: Snapshot): Promi
   }
 }
 
+/** Deletes what processes left beside the file when they died while writing it. */
+export async function removeAbandonedCopies(path: string): Promise<void> {
+  const [folder, start] = [dirname(path), `${basename(path)}.`];
+  for (const name of await readdir(folder)) {
+    if (!name.startsWith(start) || !/^\d+\.[a-z\d]+\.tmp$/.test(name.slice(start.length))) continue;
+    const { mtimeMs } = await stat(join(folder, name));
+    if (Date.now() - mtimeMs > ABANDONED_AFTER) await rm(join(folder, name), { force: true });
+  }
+}
+
+/** The parser's own message would quote the file, and its targets name users. */
+function parseLine(text: string): Line | undefined {
+  try {
+    return Object(JSON.parse(text)) as Line;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Throws if the file is missing, is not ours, or is not whole. */
 export async function readSnapshotFile(path: string): Promise<{ snapshot: Snapshot; writtenAt: number }> {
   const file = await open(path);
@@ -65,7 +85,8 @@ export async function readSnapshotFile(path: string): Promise<{ snapshot: Snapsh
     const builder = new SnapshotBuilder();
     let isOurs = false;
     for await (const text of file.readLines({ autoClose: false })) {
-      const line = JSON.parse(text) as Line;
+      const line = parseLine(text);
+      if (!line) break;
       isOurs ||= 'format' in line && line.format === FORMAT;
       if (!isOurs) break;
       if ('head' in line) return { snapshot: builder.build(line.head), writtenAt };

@@ -4,7 +4,7 @@ import { inPages } from '../store/pages.js';
 import type { Change, Store, StoredEntry } from '../store/store.js';
 import { ignore } from '../store/turns.js';
 import type { Events } from './events.js';
-import { entriesBetween, follow, loadEverything } from './loading.js';
+import { entriesBetween, flagWithMissingTargets, follow, loadEverything } from './loading.js';
 
 function randomToken(): string {
   return Math.random().toString(36).slice(2, 12);
@@ -36,14 +36,14 @@ export class Sync {
     const base = this.registry.snapshot;
     if (!this.loaded) return this.adopt(base, await loadEverything(this.store));
     const head = await this.store.head();
-    if (isSameHead(head, base) || isSameHead(head, this.registry.snapshot)) return;
+    if (this.closed || isSameHead(head, base) || isSameHead(head, this.registry.snapshot)) return;
     const entries = await entriesBetween(this.store, base, head);
-    if (!entries) return this.adopt(base, await loadEverything(this.store));
-    this.adopt(
-      base,
-      await follow(base, entries, (revision, side) => this.store.changedTargets(revision, side)),
-      entries,
-    );
+    if (entries) {
+      const next = await follow(base, entries, (revision, side) => this.store.changedTargets(revision, side));
+      const flagIds = new Set(entries.map(({ flagId }) => flagId));
+      if (flagWithMissingTargets(next, flagIds) === undefined) return this.adopt(base, next, entries);
+    }
+    this.adopt(base, await loadEverything(this.store));
   }
 
   /** Shows changes that were just committed on top of `parent`. It needs the store only if others came between. */

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Knex } from 'knex';
 import { ConfigurationError, IncompatibleStoreError, messageOf } from '../../core/errors.js';
 import { Database } from './database.js';
+import { Sockets } from './sockets.js';
 
 export interface ConnectOptions {
   readonly timeout: number;
@@ -20,14 +21,20 @@ interface Address {
 
 /** One connection for the write in progress, and the others for polls and reads, which it then cannot hold up. */
 const POOL = { min: 0, max: 3 };
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** `db` is a SQLite path, `:memory:`, a URL, or the host's knex instance. */
 export async function connect(db: string | object, options: ConnectOptions): Promise<Database> {
   const { timeout, lockTimeout } = options;
   if (typeof db !== 'string') {
-    return new Database(db as Knex, { label: "the application's database", secrets: [], timeout, lockTimeout }, false);
+    return new Database(
+      db as Knex,
+      { label: "the application's database", secrets: [], timeout, lockTimeout },
+      undefined,
+    );
   }
-  const { driver, label, secrets = [], config } = addressOf(db, options);
+  const sockets = new Sockets();
+  const { driver, label, secrets = [], config } = addressOf(db, options, sockets);
   const { default: knex } = await import('knex');
   const silent = () => {};
   let instance: Knex;
@@ -45,17 +52,23 @@ export async function connect(db: string | object, options: ConnectOptions): Pro
       `The package "${driver}" is needed for ${label}, and could not be loaded. Run "npm install ${driver}". ${reason}`,
     );
   }
-  return new Database(instance, { label, secrets, timeout, lockTimeout }, true);
+  return new Database(instance, { label, secrets, timeout, lockTimeout }, sockets);
 }
 
-function addressOf(db: string, { timeout, create }: ConnectOptions): Address {
+function addressOf(db: string, { timeout, create }: ConnectOptions, sockets: Sockets): Address {
+  // Given a version, knex does not ask the server for it, by a query that has no deadline. Nothing here depends on it.
+  const server = { pool: POOL, acquireConnectionTimeout: timeout + 50, version: '8.0.0' };
   if (/^postgres(ql)?:\/\//i.test(db)) {
-    const connection = { connectionString: db, connectionTimeoutMillis: timeout, keepAlive: true };
-    return { driver: 'pg', ...describeUrl('Postgres', db), config: { connection, pool: POOL } };
+    const connection = { connectionString: db, connectionTimeoutMillis: timeout + 50, stream: () => sockets.create() };
+    return { driver: 'pg', ...describeUrl('Postgres', db), config: { ...server, connection } };
   }
   if (/^(mysql|mariadb):\/\//i.test(db)) {
-    const connection = { uri: db, connectTimeout: timeout } as Knex.MySql2ConnectionConfig;
-    return { driver: 'mysql2', ...describeUrl('MySQL', db), config: { connection, pool: POOL } };
+    const stream = ({ config }: { config: { socketPath?: string; host: string; port: number } }) =>
+      sockets
+        .create()
+        .connect(config.socketPath ? { path: config.socketPath } : { host: config.host, port: config.port });
+    const connection = { uri: db, connectTimeout: timeout + 50, stream } as Knex.MySql2ConnectionConfig;
+    return { driver: 'mysql2', ...describeUrl('MySQL', db), config: { ...server, connection } };
   }
   // The value is not repeated, since a mistyped URL can hold a password.
   if (/^\W*[a-z][\w+]+:|:\/\/|password=/i.test(db) && db !== ':memory:') {
@@ -73,7 +86,8 @@ function addressOf(db: string, { timeout, create }: ConnectOptions): Address {
     );
   }
   const pool = { ...(inMemory ? { min: 1, max: 1 } : POOL), afterCreate: prepareSqlite };
-  return { driver: 'sqlite3', label: filename, config: { connection: { filename }, pool } };
+  const config = { connection: { filename }, pool, acquireConnectionTimeout: LONGEST_TIMER };
+  return { driver: 'sqlite3', label: filename, config };
 }
 
 function prepareSqlite(connection: { configure(option: string, value: number): void }, done: () => void): void {
@@ -85,8 +99,12 @@ function prepareSqlite(connection: { configure(option: string, value: number): v
 function describeUrl(server: string, url: string): { label: string; secrets: string[] } {
   const passwords = [/^[^:]+:\/\/[^:]*:(.+)@/.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
   const secrets = passwords.flatMap((password) => (password ? [password, decodedIfPossible(password)] : []));
-  const withoutSecrets = secrets.reduce((text, secret) => text.replace(`:${secret}@`, '@'), url).split('?')[0]!;
-  return { label: `${server} at ${withoutSecrets.replace(/^[^:]+:\/\/(.*@)?/, '')}`, secrets };
+  // A later "@" may end a password with a character that was not percent-encoded, and then nothing is safe to show.
+  const place = /^[^:]+:\/\/(?:[^/?#]*@)?([^?#@]*)(?:[?#][^@]*)?$/.exec(url)?.[1];
+  return {
+    label: place && /^(\[.*\]|[^:]*)(:\d+)?(\/[^:]*)?$/.test(place) ? `${server} at ${place}` : server,
+    secrets,
+  };
 }
 
 function decodedIfPossible(text: string): string {

@@ -1,17 +1,24 @@
-import type { Socket } from 'node:net';
 import type { Knex } from 'knex';
-import { ConfigurationError, StoreUnavailableError, ValidationError } from '../../core/errors.js';
+import { ConfigurationError, StoreUnavailableError } from '../../core/errors.js';
+import { within } from '../deadline.js';
 import { ignore } from '../turns.js';
 import { dialectOf, DRIVERS, type Dialect } from './dialect.js';
-import { translate, type Settings } from './failures.js';
-import { Session, within } from './session.js';
+import { stopped, translate, type Settings } from './failures.js';
+import { Session } from './session.js';
+import type { Sockets } from './sockets.js';
+import { Spare } from './spare.js';
 
+/** Tarn, the pool of knex. A host may put its driver's own pool there, which has none of this. */
 interface Pool {
   readonly max?: number;
   readonly interval?: NodeJS.Timeout | null;
+  /** Makes a connection as the pool would: with fresh credentials, and through the host's `afterCreate`. */
+  creator?(): Promise<object>;
   numUsed?(): number;
-  on(event: string, listener: (...values: never[]) => void): void;
+  on(event: string, listener: () => void): void;
 }
+
+type Work<T> = (session: Session) => Promise<T>;
 
 /** How long a closing connection gets to say goodbye. */
 const GOODBYE = 500;
@@ -20,14 +27,21 @@ const GOODBYE = 500;
 export class Database {
   readonly client: Knex.Client;
   readonly dialect: Dialect;
+  readonly owned: boolean;
   private readonly sessions = new Set<Session>();
-  private readonly sockets = new Set<Socket>();
+  /** The way to fail each wait for a connection. */
+  private readonly waiting = new Set<(reason: Error) => void>();
+  private readonly spare = new Spare(
+    () => this.connectOutsidePool(),
+    (connection) => this.hangUp(connection),
+  );
   private closed = false;
 
+  /** An instance of our own comes with its `sockets`. */
   constructor(
     private readonly knex: Knex,
     readonly settings: Settings,
-    readonly owned: boolean,
+    private readonly sockets: Sockets | undefined,
   ) {
     this.client = knex.client as Knex.Client;
     const dialect = dialectOf(this.client.driverName);
@@ -37,93 +51,112 @@ export class Database {
       );
     }
     this.dialect = dialect;
-    if (owned) this.releaseProcessWhenIdle(this.client.pool as unknown as Pool);
+    this.owned = sockets !== undefined;
+    // The pool's reaper would hold a script that never calls `stop`.
+    if (this.owned) this.pool!.on('startReaping', () => queueMicrotask(() => this.pool?.interval?.unref()));
   }
 
-  async session<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const connection = await this.acquire();
-    const session = new Session(this.client, connection, this.dialect, this.settings);
-    const socket = this.owned ? this.dialect.socketOf(connection) : undefined;
-    this.sessions.add(session);
-    socket?.ref();
+  /** False for a SQLite database in memory, where a second connection would see another database. */
+  get canConnectOutsidePool(): boolean {
+    const { filename } = (this.client.connectionSettings ?? {}) as { filename?: string };
+    const isPrivate = this.dialect.name === 'sqlite' && (!filename || /:memory:|mode=memory/.test(filename));
+    return this.pool?.creator !== undefined && !isPrivate;
+  }
+
+  async session<T>(work: Work<T>): Promise<T> {
+    const connection = await this.obtain(
+      () => this.client.acquireConnection() as Promise<object>,
+      (late) => this.release(late),
+    );
     try {
-      if (this.closed) throw stopped();
-      return await work(session);
+      return await this.run(connection, work);
     } finally {
-      socket?.unref();
-      this.sessions.delete(session);
       this.release(connection);
     }
   }
 
-  /** A session on the connection of the host's transaction. */
-  async sessionIn(transaction: object): Promise<Session> {
-    const { client, isTransaction, isCompleted } = transaction as Partial<Omit<Knex.Transaction, 'client'>> & {
-      client?: Knex.Client;
-    };
-    if (!isTransaction || !client || dialectOf(client.driverName) !== this.dialect) {
-      throw new ValidationError(
-        'transaction',
-        '"transaction" must be a knex transaction on the database of the flags.',
-      );
-    }
-    if (isCompleted?.()) {
-      throw new ValidationError('transaction', 'The transaction has ended. Await the change inside the transaction.');
-    }
-    return new Session(client, (await client.acquireConnection()) as object, this.dialect, this.settings);
+  /** For reads. They do not queue for the host's pool, which its transactions can hold for any length of time. */
+  readingSession<T>(work: Work<T>): Promise<T> {
+    if (!this.isHostPoolFull() || !this.canConnectOutsidePool) return this.session(work);
+    return this.spare.use((connection) => this.run(connection, work));
+  }
+
+  /** The connection does not hold the process. End it with `hangUp`. */
+  async connectOutsidePool(): Promise<object> {
+    const connection = await this.obtain(
+      () => this.pool!.creator!(),
+      (late) => this.hangUp(late),
+    );
+    this.dialect.socketOf(connection)?.unref();
+    return connection;
+  }
+
+  hangUp(connection: object): void {
+    (this.client.destroyRawConnection(connection) as Promise<void>).catch(ignore);
+    this.dialect.socketOf(connection)?.destroySoon();
   }
 
   /** Cuts off whatever still runs. The host's knex stays open. */
   async close(): Promise<void> {
     this.closed = true;
-    // A session on SQLite ends by itself, and must be left to roll back.
-    if (this.dialect.name !== 'sqlite') for (const session of this.sessions) session.discard(stopped());
-    if (!this.owned) return;
+    for (const fail of this.waiting) fail(stopped());
+    for (const session of this.sessions) session.interrupt(stopped());
+    this.spare.close();
+    if (!this.sockets) return;
     const destroyed = this.knex.destroy();
     await (this.dialect.name === 'sqlite' ? destroyed : within(GOODBYE, destroyed, stopped)).catch(ignore);
-    for (const socket of this.sockets) socket.destroy();
+    this.sockets.destroyAll();
   }
 
-  private async acquire(): Promise<object> {
+  /** Knex forgets its pool once it is destroyed. */
+  private get pool(): Pool | undefined {
+    return this.client.pool as unknown as Pool | undefined;
+  }
+
+  private async run<T>(connection: object, work: Work<T>): Promise<T> {
     if (this.closed) throw stopped();
-    const connection = this.client.acquireConnection() as Promise<object>;
+    const session = new Session(this.client, connection, this.dialect, this.settings);
+    this.sessions.add(session);
     try {
-      return await within(this.settings.timeout, connection, () => this.noConnection());
+      return await work(session);
+    } finally {
+      this.sessions.delete(session);
+    }
+  }
+
+  private async obtain(connect: () => Promise<object>, giveBack: (late: object) => void): Promise<object> {
+    if (this.closed) throw stopped();
+    const connection = connect();
+    let fail!: (reason: Error) => void;
+    const outcome = new Promise<object>((resolve, reject) => void connection.then(resolve, (fail = reject)));
+    this.waiting.add(fail);
+    try {
+      // In a SQLite pool of our own, the only thing to wait for is our own work.
+      if (this.owned && this.dialect.name === 'sqlite') return await outcome;
+      return await within(this.settings.timeout, outcome, () => this.noConnection());
     } catch (error) {
-      connection.then((late) => this.release(late), ignore);
-      throw translate(error, this.settings);
+      connection.then(giveBack, ignore);
+      throw (error as Error).name === 'KnexTimeoutError' ? this.noConnection() : translate(error, this.settings);
+    } finally {
+      this.waiting.delete(fail);
     }
   }
 
   private release(connection: object): void {
-    // Knex forgets its pool once it is destroyed.
-    if (this.client.pool) void this.client.releaseConnection(connection);
+    if (this.pool) void this.client.releaseConnection(connection);
+  }
+
+  private isHostPoolFull(): boolean {
+    return !this.owned && (this.pool?.numUsed?.() ?? 0) >= (this.pool?.max ?? Infinity);
   }
 
   private noConnection(): Error {
     const { label, timeout } = this.settings;
-    const pool = this.client.pool as unknown as Pool | undefined;
-    const isFull = !this.owned && (pool?.numUsed?.() ?? 0) >= (pool?.max ?? Infinity);
     return new StoreUnavailableError(
-      isFull
+      this.isHostPoolFull()
         ? `Every connection in the pool of ${label} stayed in use for ${timeout} ms. ` +
             'If this call runs inside a transaction, pass it as { transaction }; otherwise enlarge the pool.'
         : `Could not connect to ${label} within ${timeout} ms. Check the server and the network.`,
     );
   }
-
-  /** A script that never calls `stop` must still exit: neither the pool's reaper nor an idle socket may hold it. */
-  private releaseProcessWhenIdle(pool: Pool): void {
-    pool.on('startReaping', () => queueMicrotask(() => pool.interval?.unref()));
-    pool.on('createSuccess', (_event: unknown, connection: object) => {
-      const socket = this.dialect.socketOf(connection);
-      if (!socket) return;
-      socket.unref().once('close', () => this.sockets.delete(socket));
-      this.sockets.add(socket);
-    });
-  }
-}
-
-function stopped(): Error {
-  return new StoreUnavailableError('The manager was stopped. Call start() again to use the database.');
 }

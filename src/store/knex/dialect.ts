@@ -4,8 +4,14 @@ import type { Session } from './session.js';
 export type Binding = string | number | null;
 export type Row = Record<string, unknown>;
 
-/** Puts a setting of the connection back as it was. */
-export type Restore = () => Promise<unknown>;
+/** The statements that change settings of the connection, and those that put them back. */
+interface WriteSettings {
+  readonly apply: readonly string[];
+  readonly restore: readonly string[];
+}
+
+/** After so many seconds of silence, a server frees the lock of a writer that vanished without closing its connection. */
+const VANISHED_AFTER = 60;
 
 /** All that differs between the databases. */
 export interface Dialect {
@@ -24,12 +30,18 @@ export interface Dialect {
   readonly beginWrite: readonly string[];
   /** Ends each read under the write lock, where a plain one could see an older state. */
   readonly readLatest: string;
-  /** Bounds the wait for locks. */
-  limitLockWait(session: Session, milliseconds: number, joined: boolean): Promise<Restore | undefined>;
+  /** Above all, they bound the wait for locks. */
+  writeSettings(session: Session, milliseconds: number, joined: boolean): Promise<WriteSettings>;
   /** Runs a migration under a lock that ends with the connection, so that a killed process leaves none behind. */
   whileMigrating(session: Session, migrate: () => Promise<void>): Promise<void>;
+  /** Follows a table's name. Planners go by statistics, which after a bulk insert lead them to scan for every page. */
+  useIndex(name: string): string;
+  /** Where no index can be named: starts a transaction in which the planner has no other choice. */
+  readonly beginIndexedRead?: readonly string[];
   /** Tells other processes of a change, when it commits. */
   readonly notify?: string;
+  /** Overrules the settings of the host's connection that change the shape of a row. */
+  readonly queryOptions?: object;
   encode(value: Binding): unknown;
   rowsOf(response: unknown): Row[];
   socketOf(connection: object): Socket | undefined;
@@ -58,17 +70,27 @@ const sqlite: Dialect = {
   greatest: 'max',
   beginRead: ['begin'],
   beginWrite: ['begin immediate'],
+  useIndex: (name) => `indexed by ${name}`,
   // SQLite's own wait would block a thread, and with better-sqlite3 the event loop. The session retries instead.
-  async limitLockWait(session) {
-    const [setting] = await session.query('pragma busy_timeout');
-    if (Number(setting?.timeout) === 0) return undefined;
-    await session.query('pragma busy_timeout = 0');
-    return () => session.query(`pragma busy_timeout = ${Number(setting?.timeout)}`);
+  async writeSettings(session) {
+    const before = Number((await session.query('pragma busy_timeout'))[0]?.timeout);
+    if (before === 0) return { apply: [], restore: [] };
+    return { apply: ['pragma busy_timeout = 0'], restore: [`pragma busy_timeout = ${before}`] };
   },
   whileMigrating: (session, migrate) => session.writing(migrate),
   rowsOf: (response) => (Array.isArray(response) ? (response as Row[]) : []),
   socketOf: () => undefined,
 };
+
+/** Compiling is off too, because the cost that Postgres gives to what is turned off would set it going. */
+const INDEXES_ONLY = { enable_seqscan: 'off', enable_bitmapscan: 'off', enable_sort: 'off', jit: 'off' };
+
+/** Local to the transaction: behind PgBouncer, the session belongs to somebody else afterwards. */
+function setLocal(settings: Row): string {
+  return Object.entries(settings)
+    .map(([name, value]) => `set local ${name} = '${String(value)}'`)
+    .join('; ');
+}
 
 const postgres: Dialect = {
   ...standard,
@@ -77,14 +99,20 @@ const postgres: Dialect = {
   bigType: 'bigint',
   greatest: 'greatest',
   beginRead: ['begin isolation level repeatable read read only'],
-  // The timeout frees the lock of a writer that vanished without closing its connection.
-  beginWrite: ['begin isolation level read committed', "set local idle_in_transaction_session_timeout = '60s'"],
-  // Every setting is local to the transaction: behind PgBouncer, the session belongs to somebody else afterwards.
-  async limitLockWait(session, milliseconds, joined) {
-    const set = (value: string) => session.query("select set_config('lock_timeout', ?, true)", [value]);
-    const [before] = joined ? await session.query('show lock_timeout') : [];
-    await set(`${Math.ceil(milliseconds)}ms`);
-    return before && (() => set(String(before.lock_timeout)));
+  beginWrite: ['begin isolation level read committed'],
+  useIndex: () => '',
+  beginIndexedRead: [`begin read only; ${setLocal(INDEXES_ONLY)}`],
+  async writeSettings(session, milliseconds, joined) {
+    const settings = { lock_timeout: Math.ceil(milliseconds), ...INDEXES_ONLY };
+    if (!joined) {
+      return {
+        apply: [setLocal({ ...settings, idle_in_transaction_session_timeout: `${VANISHED_AFTER}s` })],
+        restore: [],
+      };
+    }
+    const current = Object.keys(settings).map((name) => `current_setting('${name}') as ${name}`);
+    const [before] = await session.query(`select ${current.join(', ')}`);
+    return { apply: [setLocal(settings)], restore: [setLocal(before!)] };
   },
   whileMigrating: (session, migrate) =>
     session.writing(async () => {
@@ -92,7 +120,7 @@ const postgres: Dialect = {
       await migrate();
     }),
   notify: `notify ${CHANNEL}`,
-  rowsOf: (response) => (response as { rows: Row[] }).rows,
+  rowsOf: (response) => (response as { rows?: Row[] }).rows ?? [],
   socketOf: (connection) => (connection as { connection?: { stream?: Socket } }).connection?.stream,
 };
 
@@ -112,25 +140,31 @@ const mysql: Dialect = {
   beginRead: ['set transaction isolation level repeatable read', 'start transaction read only'],
   beginWrite: ['start transaction'],
   readLatest: ' for update',
-  async limitLockWait(session, milliseconds) {
-    const set = (seconds: number) => session.query(`set session innodb_lock_wait_timeout = ${seconds}`);
-    const [before] = await session.query('select @@innodb_lock_wait_timeout as seconds');
-    await set(Math.ceil(milliseconds / 1000));
-    return () => set(Number(before?.seconds));
+  useIndex: (name) => `force index (${name})`,
+  async writeSettings(session, milliseconds, joined) {
+    const [before] = await session.query('select @@innodb_lock_wait_timeout as locks, @@wait_timeout as silence');
+    const set = (locks: unknown, silence: unknown) => [
+      `set session innodb_lock_wait_timeout = ${Number(locks)}, session wait_timeout = ${Number(silence)}`,
+    ];
+    return {
+      apply: set(Math.ceil(milliseconds / 1000), joined ? before?.silence : VANISHED_AFTER),
+      restore: set(before?.locks, before?.silence),
+    };
   },
   // MySQL cannot roll back DDL. Each statement can be run again, so the next process finishes what a killed one began.
-  async whileMigrating(session, migrate) {
-    const name = "concat('typed_rollout_', md5(database()))";
-    const [lock] = await session.waitingQuery(
-      `select get_lock(${name}, ${Math.ceil(session.lockTimeout / 1000)}) as held`,
-    );
-    if (Number(lock?.held) !== 1) throw session.lockTimedOut();
-    try {
-      await migrate();
-    } finally {
-      await session.tidyUp(() => session.query(`select release_lock(${name})`));
-    }
-  },
+  whileMigrating: (session, migrate) =>
+    session.withWriteSettings(false, async () => {
+      const name = "concat('typed_rollout_', md5(database()))";
+      const seconds = Math.ceil(session.lockTimeout / 1000);
+      const [lock] = await session.waitingQuery(`select get_lock(${name}, ${seconds}) as held`);
+      if (Number(lock?.held) !== 1) throw session.lockTimedOut();
+      try {
+        await migrate();
+      } finally {
+        await session.tidyUp([`select release_lock(${name})`]);
+      }
+    }),
+  queryOptions: { rowsAsArray: false, nestTables: false },
   encode: (value) => (typeof value === 'string' ? Buffer.from(value) : value),
   rowsOf: (response) => {
     const [rows] = response as [unknown];

@@ -36,12 +36,18 @@ export function notMigrated({ label }: Settings): Error {
 export function lockTimedOut({ lockTimeout }: Settings): Error {
   return new LockTimeoutError(
     `Another writer held the lock on the flags for over ${lockTimeout} ms, so nothing was changed. ` +
-      'Look for an open transaction that changed a flag by { transaction }, or try again.',
+      'Look for an open transaction that changed a flag by { transaction }, or try again with a longer "lockTimeout".',
   );
 }
 
+export function stopped(): Error {
+  return new StoreUnavailableError('The manager was stopped. Call start() again to use the database.');
+}
+
+/** Whether waiting can help. It cannot for a transaction that has read a state which another has since changed. */
 export function isSqliteBusy(thrown: unknown): boolean {
-  return String((thrown as DriverError).code).startsWith('SQLITE_BUSY');
+  const code = String((thrown as DriverError).code);
+  return code.startsWith('SQLITE_BUSY') && code !== 'SQLITE_BUSY_SNAPSHOT';
 }
 
 /** The driver's own error is not kept as a cause: it can hold the connection's URL and every value of the statement. */
@@ -55,7 +61,7 @@ export function translate(thrown: unknown, settings: Settings): Error {
   const detail = secrets.reduce((text, secret) => text.replaceAll(secret, '***'), said).slice(0, 300);
 
   if (isSqliteBusy(error) || code === '55P03' || code === 'ER_LOCK_WAIT_TIMEOUT') return lockTimedOut(settings);
-  if (['40001', '40P01', 'ER_LOCK_DEADLOCK', 'ER_CHECKREAD'].includes(code)) {
+  if (['40001', '40P01', 'ER_LOCK_DEADLOCK', 'ER_CHECKREAD', 'SQLITE_BUSY_SNAPSHOT'].includes(code)) {
     return new ConflictError(`The transaction collided with another one (${detail}). Run it again.`);
   }
   if (code === '42P01' || code === 'ER_NO_SUCH_TABLE' || said.includes('no such table')) return notMigrated(settings);

@@ -15,7 +15,8 @@ import type {
 import { ignore, Turns } from '../turns.js';
 import { connect } from './connect.js';
 import type { Database } from './database.js';
-import { notMigrated } from './failures.js';
+import { notMigrated, stopped } from './failures.js';
+import { joinTransaction } from './host-transaction.js';
 import { listen } from './listener.js';
 import { checkVersion, ensureTables, VERSION_QUERY } from './migrations.js';
 import { Reads } from './reads.js';
@@ -33,11 +34,13 @@ type Decide = (reader: LockedReader) => Promise<Commit | undefined>;
 
 /** Publishing is repeated at the next poll, so it need not wait long for a writer. */
 const PUBLISH_LOCK_TIMEOUT = 1_000;
+/** With a smaller share of its `lockTimeout` left, a write gives up without asking the database. */
+const LEAST_PATIENCE = 0.1;
 
 /** Rules in SQLite, Postgres or MySQL. */
 export class KnexStore implements Store {
   private connected: Database | undefined;
-  private readonly reads = new Reads(async (sql, bindings) => this.database.session((it) => it.query(sql, bindings)));
+  private closings = 0;
   /** Writers wait here, not in the database, where each would hold a connection that a poll needs. */
   private readonly writers = new Turns();
   private readonly joinedWriters = new WeakMap<object, Turns>();
@@ -49,55 +52,61 @@ export class KnexStore implements Store {
   ) {}
 
   async open(): Promise<void> {
-    this.connected ??= await connect(this.db, { ...this.options, create: this.options.migrate });
-    await ensureTables(this.connected, this.options.migrate);
+    if (!this.connected) {
+      const { closings } = this;
+      const database = await connect(this.db, { ...this.options, create: this.options.migrate });
+      if (closings === this.closings && !this.connected) this.connected = database;
+      else await database.close();
+    }
+    await ensureTables(this.database, this.options.migrate);
   }
 
   async close(): Promise<void> {
+    this.closings++;
     const database = this.connected;
     this.connected = undefined;
     await database?.close();
   }
 
   async head(): Promise<Head> {
-    return this.database.session((session) => this.readHead(session));
+    return this.database.readingSession((session) => this.readHead(session));
   }
 
   async flags(): Promise<{ head: Head; flags: StoredFlag[] }> {
-    return this.database.session((session) =>
+    return this.database.readingSession((session) =>
       session.reading(async () => ({
         head: await this.readHead(session),
-        flags: await new Reads((sql, bindings) => session.query(sql, bindings)).allFlags(),
+        flags: await new Reads((sql, bindings) => session.query(sql, bindings), session.dialect).allFlags(),
       })),
     );
   }
 
-  entries(query: EntryQuery): Promise<StoredEntry[]> {
-    return this.reads.entries(query);
+  async entries(query: EntryQuery): Promise<StoredEntry[]> {
+    return this.reads('query').entries(query);
   }
 
   changedTargets(revision: number, side: 'added' | 'removed'): Pages<TargetRow> {
-    return this.reads.changedTargets(revision, side);
+    return this.reads('indexedQuery').changedTargets(revision, side);
   }
 
   targetsAt(revision: number): Pages<TargetRow> {
-    return this.reads.targetsAt(revision);
+    return this.reads('indexedQuery').targetsAt(revision);
   }
 
-  searchTargets(query: TargetQuery): Promise<TargetRow[]> {
-    return this.reads.searchTargets(query);
+  async searchTargets(query: TargetQuery): Promise<TargetRow[]> {
+    return this.reads('indexedQuery').searchTargets(query);
   }
 
-  onceNames(): Promise<string[]> {
-    return this.reads.onceNames();
+  async onceNames(): Promise<string[]> {
+    return this.reads('query').onceNames();
   }
 
   async write(decide: Decide, transaction?: object): Promise<void> {
     return transaction ? this.writeWithin(transaction, decide) : this.writeAlone(decide);
   }
 
-  catalog(): Promise<CatalogRow[]> {
-    return this.reads.catalog();
+  async catalog(): Promise<CatalogRow[]> {
+    return this.reads('query').catalog();
   }
 
   async publish(rows: readonly CatalogRow[]): Promise<void> {
@@ -108,12 +117,19 @@ export class KnexStore implements Store {
   }
 
   subscribe(onChange: () => void): () => void {
-    return this.database.dialect.notify ? listen(this.database, onChange) : ignore;
+    const { database } = this;
+    return database.dialect.notify && database.canConnectOutsidePool ? listen(database, onChange) : ignore;
   }
 
   private get database(): Database {
     if (this.connected) return this.connected;
-    throw new StoreUnavailableError('The store is closed. Call start() again to use the database.');
+    throw stopped();
+  }
+
+  /** Each statement takes a connection anew, so that a long load holds none. */
+  private reads(method: 'query' | 'indexedQuery'): Reads {
+    const { database } = this;
+    return new Reads((sql, bindings) => database.readingSession((it) => it[method](sql, bindings)), database.dialect);
   }
 
   private async readHead(session: Session): Promise<Head> {
@@ -129,15 +145,18 @@ export class KnexStore implements Store {
   private writeAlone(decide: Decide): Promise<void> {
     const queuedAt = performance.now();
     return this.writers.take(async () => {
-      // Those who queued behind a stalled write have waited as long as it did, and would each wait as long again.
-      if (this.lastStall && this.lastStall.at > queuedAt) throw this.lastStall.error;
+      // Time spent behind a stalled write counts as waiting for the lock, or each in the queue would wait as long again.
+      const stall = this.lastStall && this.lastStall.at > queuedAt ? this.lastStall : undefined;
+      const patience = this.options.lockTimeout - (stall ? performance.now() - queuedAt : 0);
+      if (stall && patience < this.options.lockTimeout * LEAST_PATIENCE) throw stall.error;
       let sent = false;
       try {
-        await this.database.session((session) =>
-          session.writing(async () => {
+        await this.database.session((session) => {
+          session.lockTimeout = patience;
+          return session.writing(async () => {
             sent = await this.decideAndStore(session, decide);
-          }),
-        );
+          });
+        });
       } catch (error) {
         if (!(error instanceof LockTimeoutError || error instanceof StoreUnavailableError)) throw error;
         this.lastStall = { error, at: performance.now() };
@@ -150,10 +169,7 @@ export class KnexStore implements Store {
   private async writeWithin(transaction: object, decide: Decide): Promise<void> {
     const turns = this.joinedWriters.get(transaction) ?? new Turns();
     this.joinedWriters.set(transaction, turns);
-    await turns.take(async () => {
-      const session = await this.database.sessionIn(transaction);
-      await session.joining(() => this.decideAndStore(session, decide));
-    });
+    await turns.take(() => joinTransaction(this.database, transaction, (it) => this.decideAndStore(it, decide)));
   }
 
   /** Resolves to whether there was anything to store. */

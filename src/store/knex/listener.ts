@@ -1,5 +1,4 @@
 import type { EventEmitter } from 'node:events';
-import { ignore } from '../turns.js';
 import type { Database } from './database.js';
 import { CHANNEL } from './dialect.js';
 import { Session } from './session.js';
@@ -11,26 +10,24 @@ const LAST_RETRY = 30_000;
  * Listens for changes on Postgres, on a connection outside the pool, so that a small pool is not starved. It fails
  * silently and tries again: the poll is the safety net, and reports an outage.
  */
-export function listen({ client, dialect, settings }: Database, onChange: () => void): () => void {
+export function listen(database: Database, onChange: () => void): () => void {
+  const { client, dialect, settings } = database;
   let stopped = false;
   let delay = FIRST_RETRY;
   let timer: NodeJS.Timeout | undefined;
   let hangUp: (() => void) | undefined;
 
   async function listenUntilLost(): Promise<void> {
-    const connection = (await client.acquireRawConnection()) as EventEmitter;
-    const socket = dialect.socketOf(connection)?.unref().setKeepAlive(true, 30_000);
-    hangUp = () => {
-      (client.destroyRawConnection(connection) as Promise<void>).catch(ignore);
-      socket?.destroySoon();
-    };
+    const connection = (await database.connectOutsidePool()) as EventEmitter;
+    dialect.socketOf(connection)?.setKeepAlive(true, 30_000);
+    hangUp = () => database.hangUp(connection);
     if (stopped) return hangUp();
     const lost = new Promise((resolve) => connection.once('end', resolve));
-    connection.on('notification', onChange);
+    connection.on('notification', () => stopped || onChange());
     await new Session(client, connection, dialect, settings).query(`listen ${CHANNEL}`);
     delay = FIRST_RETRY;
     // Whatever was committed before this moment sent its notification to nobody.
-    onChange();
+    if (!stopped) onChange();
     await lost;
   }
 

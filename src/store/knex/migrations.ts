@@ -32,13 +32,15 @@ const MIGRATIONS: readonly ((dialect: Dialect) => string[])[] = [
         { flag: 'flag_id' },
       ),
       // A removed target keeps its row. That row is its history, and lets a load read one revision in many pages.
+      // `present` repeats `removed_revision = 0`, so that no query can be answered by two of the indexes.
       ...createTable(
         'typed_rollout_targets',
         `id ${big} primary key, flag_id ${flagId} not null, subject_id ${subjectId} not null,
          identifier ${keyType(255)} not null, kind ${word} not null, live_from ${big}, live_until ${big},
-         added_revision ${big} not null, removed_revision ${big} not null default 0`,
+         added_revision ${big} not null, removed_revision ${big} not null default 0,
+         present integer not null default 1`,
         {
-          lookup: 'flag_id, removed_revision, kind, subject_id, identifier',
+          lookup: 'flag_id, present, kind, subject_id, identifier, id',
           added: 'added_revision, id',
           removed: 'removed_revision, id',
         },

@@ -1,13 +1,12 @@
 import type { StoredFlag, StoredRollout } from '../../core/rules.js';
 import { inPages, PAGE_SIZE } from '../pages.js';
 import type { CatalogRow, EntryQuery, OnceRecord, StoredEntry, TargetQuery, TargetRow } from '../store.js';
-import type { Binding, Row } from './dialect.js';
+import type { Binding, Dialect, Row } from './dialect.js';
 import { catalogFrom, entryFrom, flagFrom, onceFrom, rolloutFrom, TARGET_COLUMNS, targetFrom } from './rows.js';
 
 type Select = (sql: string, bindings?: readonly Binding[]) => Promise<Row[]>;
 
-const TARGETS = `select ${TARGET_COLUMNS} from typed_rollout_targets`;
-const IN_LIST = 'flag_id = ? and removed_revision = 0 and kind = ? and subject_id = ?';
+const IN_LIST = 'flag_id = ? and present = 1 and kind = ? and subject_id = ?';
 const KINDS = ['exclude', 'include'] as const;
 const IDENTIFIERS_PER_LOOKUP = 500;
 
@@ -22,6 +21,7 @@ export class Reads {
   /** `latest` ends each read of what the write lock guards. */
   constructor(
     private readonly query: Select,
+    private readonly dialect: Dialect,
     latest = '',
   ) {
     this.select = (sql, bindings) => query(sql + latest, bindings);
@@ -71,17 +71,17 @@ export class Reads {
   }
 
   changedTargets(revision: number, side: 'added' | 'removed'): AsyncGenerator<TargetRow[]> {
-    return this.targetPages(side === 'added' ? 'added_revision' : 'removed_revision', revision);
+    return this.targetPages(side, revision);
   }
 
   /** First the targets that are still there, then those that were removed since, also while the first part was read. */
   async *targetsAt(revision: number): AsyncGenerator<TargetRow[]> {
-    yield* this.targetPages('removed_revision', 0, revision);
+    yield* this.targetPages('removed', 0, revision);
     const removals = await this.select(
-      'select distinct removed_revision from typed_rollout_targets where removed_revision > ?',
+      `select distinct removed_revision ${this.from('removed')} where removed_revision > ?`,
       [revision],
     );
-    for (const row of removals) yield* this.targetPages('removed_revision', Number(row.removed_revision), revision);
+    for (const row of removals) yield* this.targetPages('removed', Number(row.removed_revision), revision);
   }
 
   async *targets(
@@ -90,12 +90,7 @@ export class Reads {
   ): AsyncGenerator<TargetRow[]> {
     if (only) {
       for (const identifiers of inPages(only.identifiers, IDENTIFIERS_PER_LOOKUP)) {
-        const rows = await this.select(
-          `${TARGETS} where flag_id = ? and removed_revision = 0 and kind in (?, ?) and subject_id = ?
-           and identifier in (${placeholders(identifiers)})`,
-          [flagId, ...KINDS, only.subjectId, ...identifiers],
-        );
-        yield rows.map(targetFrom);
+        yield (await this.lookUp(flagId, only.subjectId, identifiers)).map(targetFrom);
       }
       return;
     }
@@ -107,7 +102,9 @@ export class Reads {
 
   /** One query for each list, since each list by itself is in the order of the index on every database. */
   async searchTargets({ flagId, kinds, subjectIds, prefix = '', offset, limit }: TargetQuery): Promise<TargetRow[]> {
-    const matching = `typed_rollout_targets where ${IN_LIST} and identifier >= ? and identifier <= ?`;
+    // No identifier holds a NUL, and Postgres refuses to compare with one.
+    if (prefix.includes('\0')) return [];
+    const matching = `${this.from('lookup')} where ${IN_LIST} and identifier >= ? and identifier <= ?`;
     const found: TargetRow[] = [];
     let toSkip = offset;
     for (const kind of KINDS.filter((kind) => kinds.includes(kind))) {
@@ -115,22 +112,41 @@ export class Reads {
         if (found.length >= limit) return found;
         const bindings = [flagId, kind, subjectId, prefix, `${prefix}\u{10ffff}\u{10ffff}`];
         const rows = await this.select(
-          `select ${TARGET_COLUMNS} from ${matching} order by identifier, id limit ? offset ?`,
+          `select ${TARGET_COLUMNS} ${matching} order by identifier, id limit ? offset ?`,
           [...bindings, limit - found.length, toSkip],
         );
         found.push(...rows.map(targetFrom));
         if (rows.length > 0 || toSkip === 0) toSkip = 0;
-        else toSkip -= Number((await this.select(`select count(*) as total from ${matching}`, bindings))[0]?.total);
+        else toSkip -= Number((await this.select(`select count(*) as total ${matching}`, bindings))[0]?.total);
       }
     }
     return found;
   }
 
-  private async *targetPages(column: string, value: number, addedBy?: number): AsyncGenerator<TargetRow[]> {
+  private from(index: 'lookup' | 'added' | 'removed'): string {
+    return `from typed_rollout_targets ${this.dialect.useIndex(`typed_rollout_targets_${index}`)}`;
+  }
+
+  private lookUp(flagId: string, subjectId: string, identifiers: readonly string[]): Promise<Row[]> {
+    const targets = `select ${TARGET_COLUMNS} ${this.from('lookup')} where flag_id = ? and present = 1 and subject_id = ?`;
+    if (this.dialect.name !== 'postgres') {
+      const sql = `${targets} and kind in (?, ?) and identifier in (${placeholders(identifiers)})`;
+      return this.select(sql, [flagId, subjectId, ...KINDS, ...identifiers]);
+    }
+    // Postgres may read the flag's whole list to filter it by "in". "offset 0" holds it to one search for each value.
+    return this.select(
+      `select found.* from unnest(array[?, ?]) as kinds (one), unnest(array[${placeholders(identifiers)}]) as wanted (one),
+       lateral (${targets} and kind = kinds.one and identifier = wanted.one offset 0) as found`,
+      [...KINDS, ...identifiers, flagId, subjectId],
+    );
+  }
+
+  private async *targetPages(side: 'added' | 'removed', value: number, addedBy?: number): AsyncGenerator<TargetRow[]> {
     for (let after = 0; ;) {
       // The sum keeps the planner from choosing the index of that column, which would sort every page anew.
       const rows = await this.select(
-        `${TARGETS} where ${column} = ? and id > ? and added_revision + 0 <= ? order by id limit ${PAGE_SIZE}`,
+        `select ${TARGET_COLUMNS} ${this.from(side)}
+         where ${side}_revision = ? and id > ? and added_revision + 0 <= ? order by id limit ${PAGE_SIZE}`,
         [value, after, addedBy ?? Number.MAX_SAFE_INTEGER],
       );
       yield rows.map(targetFrom);
@@ -143,7 +159,8 @@ export class Reads {
   private async *listPages(list: readonly string[]): AsyncGenerator<TargetRow[]> {
     for (let after = { identifier: '', row: 0 }; ;) {
       const rows = await this.select(
-        `${TARGETS} where ${IN_LIST} and identifier >= ? and (identifier > ? or id > ?)
+        `select ${TARGET_COLUMNS} ${this.from('lookup')}
+         where ${IN_LIST} and identifier >= ? and (identifier > ? or id > ?)
          order by identifier, id limit ${PAGE_SIZE}`,
         [...list, after.identifier, after.identifier, after.row],
       );

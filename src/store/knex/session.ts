@@ -1,22 +1,16 @@
 import type { Knex } from 'knex';
 import { StoreUnavailableError } from '../../core/errors.js';
-import type { Binding, Dialect, Restore, Row } from './dialect.js';
+import { within } from '../deadline.js';
+import type { Binding, Dialect, Row } from './dialect.js';
 import { isSqliteBusy, lockTimedOut, translate, type Settings } from './failures.js';
-
-/** Rejects with `late()` if the promise takes longer than so many milliseconds. */
-export function within<T>(milliseconds: number, promise: Promise<T>, late: () => Error): Promise<T> {
-  let timer: NodeJS.Timeout;
-  const deadline = new Promise<never>((_, reject) => {
-    // An answer that arrived while the event loop was blocked is read before the deadline counts.
-    timer = setTimeout(() => (timer = setTimeout(() => reject(late()), 1)), milliseconds);
-  });
-  return Promise.race([promise, deadline]).finally(() => clearTimeout(timer));
-}
 
 /** One connection, for one piece of work. */
 export class Session {
   lockTimeout: number;
   private broken: Error | undefined;
+  private interruption: Error | undefined;
+  /** The statements that would now put the connection back as it was found, in the order to run them. */
+  private undo: readonly string[] = [];
 
   constructor(
     private readonly client: Knex.Client,
@@ -36,6 +30,13 @@ export class Session {
     return this.run(sql, bindings, this.settings.timeout + Math.ceil(this.lockTimeout / 1000) * 1000);
   }
 
+  /** For a read of targets outside the write lock. */
+  indexedQuery(sql: string, bindings?: readonly Binding[]): Promise<Row[]> {
+    const begin = this.dialect.beginIndexedRead;
+    const query = () => this.query(sql, bindings);
+    return begin ? this.transact(begin, ['commit'], ['rollback'], query) : query();
+  }
+
   /** All reads in `work` see one state. */
   async reading<T>(work: () => Promise<T>): Promise<T> {
     return this.transact(this.dialect.beginRead, ['commit'], ['rollback'], work);
@@ -45,39 +46,64 @@ export class Session {
   async writing<T>(work: () => Promise<T>): Promise<T> {
     const { dialect } = this;
     const transact = (body: () => Promise<T>) => this.transact(dialect.beginWrite, ['commit'], ['rollback'], body);
-    // Postgres takes the limit inside the transaction; SQLite needs it before, since it locks as it begins.
+    // Postgres takes its settings inside the transaction; SQLite needs them before, since it locks as it begins.
     return dialect.name === 'postgres'
-      ? transact(() => this.withLockLimit(false, work))
-      : this.withLockLimit(false, () => transact(work));
+      ? transact(() => this.withWriteSettings(false, work))
+      : this.withWriteSettings(false, () => transact(work));
   }
 
   /** A part of the host's transaction. If it fails, only that part is undone, and the transaction goes on. */
   async joining<T>(work: () => Promise<T>): Promise<T> {
     const [begin, release] = ['savepoint typed_rollout', 'release savepoint typed_rollout'];
-    return this.withLockLimit(true, () => this.transact([begin], [release], [`rollback to ${begin}`, release], work));
+    return this.withWriteSettings(true, () =>
+      this.transact([begin], [release], [`rollback to ${begin}`, release], work),
+    );
   }
 
   /** If putting things back fails, the connection is in no known state, and must not return to the pool. */
-  async tidyUp(restore: Restore | undefined): Promise<void> {
-    await restore?.().catch((error: Error) => this.discard(error));
+  async tidyUp(statements: readonly string[]): Promise<void> {
+    if (!this.broken) await this.runAll(statements).catch((error: Error) => this.broken ?? this.discard(error));
   }
 
-  discard(reason: Error): void {
-    this.broken ??= reason;
-    const socket = this.dialect.socketOf(this.connection);
-    if (!socket) return;
-    Object.assign(this.connection, { __knex__disposed: reason.message });
-    socket.destroy();
+  /** Ends the work early. On SQLite that means its next wait for a lock, since it must be left to roll back. */
+  interrupt(reason: Error): void {
+    this.interruption = reason;
+    if (this.dialect.name !== 'sqlite') this.discard(reason);
+  }
+
+  /** Sends nothing more, and leaves it to the caller to run the statements that undo the work. */
+  abandon(reason: Error): readonly string[] {
+    if (this.broken) return [];
+    this.broken = reason;
+    return this.undo;
   }
 
   lockTimedOut(): Error {
     return lockTimedOut(this.settings);
   }
 
-  private async withLockLimit<T>(joined: boolean, work: () => Promise<T>): Promise<T> {
-    const restore = await this.dialect.limitLockWait(this, this.lockTimeout, joined);
+  private discard(reason: Error): void {
+    const socket = this.dialect.socketOf(this.connection);
+    if (!socket) return;
+    this.broken ??= reason;
+    Object.assign(this.connection, { __knex__disposed: reason.message });
+    socket.destroy();
+  }
+
+  private async undoneBy<T>(statements: readonly string[], work: () => Promise<T>): Promise<T> {
+    const outer = this.undo;
+    this.undo = [...statements, ...outer];
     try {
       return await work();
+    } finally {
+      this.undo = outer;
+    }
+  }
+
+  async withWriteSettings<T>(joined: boolean, work: () => Promise<T>): Promise<T> {
+    const { apply, restore } = await this.dialect.writeSettings(this, this.lockTimeout, joined);
+    try {
+      return await this.undoneBy(restore, () => this.runAll(apply).then(work));
     } finally {
       await this.tidyUp(restore);
     }
@@ -89,18 +115,18 @@ export class Session {
     rollback: readonly string[],
     work: () => Promise<T>,
   ): Promise<T> {
-    const runAll = async (statements: readonly string[]) => {
-      for (const statement of statements) await this.query(statement);
-    };
-    await runAll(begin);
     try {
-      const result = await work();
-      await runAll(commit);
+      const result = await this.undoneBy(rollback, () => this.runAll(begin).then(work));
+      await this.runAll(commit);
       return result;
     } catch (error) {
-      await this.tidyUp(() => runAll(rollback));
+      await this.tidyUp(rollback);
       throw error;
     }
+  }
+
+  private async runAll(statements: readonly string[]): Promise<void> {
+    for (const statement of statements) await this.query(statement);
   }
 
   private async run(sql: string, bindings: readonly Binding[], timeout: number): Promise<Row[]> {
@@ -110,6 +136,7 @@ export class Session {
       try {
         return this.dialect.rowsOf(await this.send(sql, bindings, timeout));
       } catch (error) {
+        if (this.broken ?? this.interruption) throw (this.broken ?? this.interruption)!;
         if (!isSqliteBusy(error) || performance.now() >= giveUpAt) throw translate(error, this.settings);
         await new Promise((resolve) => setTimeout(resolve, 2 + Math.random() * 20));
       }
@@ -118,7 +145,8 @@ export class Session {
 
   /** Goes below knex's query builder, so that the host's `wrapIdentifier` and `postProcessResponse` do not apply. */
   private async send(sql: string, bindings: readonly Binding[], timeout: number): Promise<unknown> {
-    const statement = { method: 'raw', sql, bindings: bindings.map(this.dialect.encode) };
+    const { encode, queryOptions } = this.dialect;
+    const statement = { method: 'raw', sql, bindings: bindings.map(encode), options: queryOptions };
     const answer = this.client.query(this.connection, statement) as Promise<{ response: unknown }>;
     // A file cannot hang as a server can, and a statement on it cannot be cut off.
     if (this.dialect.name === 'sqlite') return (await answer).response;

@@ -28,7 +28,7 @@ export async function lock(session: Session, settings: Settings): Promise<Locked
   const [state] = await session.query(`select *, (${VERSION_QUERY}) as version from typed_rollout_state${latest}`);
   if (!state) throw notMigrated(settings);
   checkVersion(Number(state.version), settings);
-  const reads = new Reads((sql, bindings) => session.query(sql, bindings), latest);
+  const reads = new Reads((sql, bindings) => session.query(sql, bindings), session.dialect, latest);
   return Object.assign(reads, { head: headFrom(state), lastRolloutId: Number(state.last_rollout_id) });
 }
 
@@ -83,10 +83,10 @@ async function storeRules(session: Session, { flag, entry }: Change): Promise<vo
 
 async function storeTargets(session: Session, { entry: { flagId, revision }, added, removed }: Change): Promise<void> {
   for (const page of inPages(removed, ROWS_PER_STATEMENT)) {
-    await session.query(`update typed_rollout_targets set removed_revision = ? where id in (${placeholders(page)})`, [
-      revision,
-      ...page.map(({ row }) => row),
-    ]);
+    await session.query(
+      `update typed_rollout_targets set removed_revision = ?, present = 0 where id in (${placeholders(page)})`,
+      [revision, ...page.map(({ row }) => row)],
+    );
   }
   if (added.length === 0) return;
   const [last] = await session.query(

@@ -60,7 +60,7 @@ export function requireFlag(flag: AnyFlag, options: GuardOptions<Handler> = {}):
     // The 404 handler runs the application's preHandler hooks, and this may be one of them.
     if (turnedAway.has(request) || admits(request)) return done();
     if (redirect !== undefined) return void reply.redirect(redirect);
-    if (!fallback) return notFound(request, reply);
+    if (!fallback) return request.is404 ? done() : notFound(request, reply);
     answerBy(fallback, request, reply).catch((error: Error) => done(error || new Error('The fallback failed.')));
   };
 }
@@ -128,9 +128,13 @@ function byRoute(name: string, routes: unknown): Routes {
 }
 
 function flaggedRoutes(admits: Guard<unknown>['admits'], routes: Routes, fallback: Routes): FastifyPluginCallback {
+  // Fastify lets a GET route answer HEAD, and takes a HEAD route of its own only before that.
+  const handlerIn = (list: Routes, key: string) => (list.get(key) ?? list.get(key.replace(/^HEAD/, 'GET')))?.handler;
+  const isHead = (key: string) => Number(key.startsWith('HEAD'));
+  const all = [...new Map([...fallback, ...routes])].sort(([one], [other]) => isHead(other) - isHead(one));
   return (app, _options, done) => {
-    for (const [key, { method, url }] of new Map([...fallback, ...routes])) {
-      app.route({ method, url, handler: choose(admits, routes.get(key)?.handler, fallback.get(key)?.handler) });
+    for (const [key, { method, url }] of all) {
+      app.route({ method, url, handler: choose(admits, handlerIn(routes, key), handlerIn(fallback, key)) });
     }
     done();
   };

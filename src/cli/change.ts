@@ -1,11 +1,10 @@
 import { userInfo } from 'node:os';
 import { entryOf } from '../manager/records.js';
 import type { WriteOptions } from '../manager/writer.js';
-import { viewOf } from '../operator/flag-view.js';
 import type { Operator, Result } from '../operator/operator.js';
 import type { Wording } from '../operator/wording.js';
 import type { StoredEntry } from '../store/store.js';
-import { withOperator } from './database.js';
+import { withOperator, type Needs } from './database.js';
 import type { Invocation } from './invocation.js';
 import { styled, type Line } from './output/text.js';
 
@@ -16,11 +15,12 @@ const SHOWN_IN_FULL: readonly StoredEntry['action'][] = ['updateRollout', 'remov
 export function change(
   invocation: Invocation,
   make: (operator: Operator, write: WriteOptions, notes: string[]) => Promise<Result>,
+  targets: Needs['targets'] = 'none',
 ): Promise<void> {
   const { options, terminal } = invocation;
   const { by = login(), reason, dryRun = false, once, expectedRevision } = options;
-  return withOperator(invocation, 'write', async (operator, manager) => {
-    const { words, catalog } = operator;
+  return withOperator(invocation, { writes: true, targets }, async (operator) => {
+    const { words } = operator;
     const notes: string[] = [];
     terminal.progress(dryRun ? 'Working out the change' : 'Storing the change');
     const { entries, warnings } = await make(operator, { by, reason, dryRun, once, expectedRevision }, notes);
@@ -31,11 +31,7 @@ export function change(
       return terminal.json({ changed, dryRun, entries: entries.map(entryOf), warnings: advice, notes });
     }
     for (const note of notes) terminal.note(note);
-    for (const entry of entries) {
-      terminal.print(entryLines(entry, words, dryRun));
-      if (!dryRun)
-        terminal.print([`  Now: ${words.summary(viewOf(catalog, manager.registry.snapshot, entry.flagId))}`]);
-    }
+    terminal.print(entries.flatMap((entry) => entryLines(entry, words, dryRun)));
     if (entries.length === 0) terminal.print(warnings.map(({ text }) => text));
     else for (const { text } of warnings) terminal.warn(text);
     if (warnings.some((it) => it.additiveWouldKeep))

@@ -8,11 +8,12 @@ import {
   type SwitchPosition,
   type TargetKind,
 } from '../core/rules.js';
-import { collect, forEachPaced, inPages } from '../store/pages.js';
+import { collect, forEachPaced } from '../store/pages.js';
 import type { Pages, TargetRow } from '../store/store.js';
 import type { Terms } from './catalog.js';
-import { parseIdentifier } from './target-input.js';
+import { parseIdentifier, parseTargets } from './target-input.js';
 import { blankRollout, revise, type RolloutInput } from './validation.js';
+import { byIdentifier, WantedTargets } from './wanted-targets.js';
 import type { Decision, Desk, Edit } from './writer.js';
 
 /** The rollout that a caller describes, with no id yet. */
@@ -113,24 +114,33 @@ export async function reconcile(
   return { replaced, others };
 }
 
+/** It compares page by page, so that a long list is held only once. */
 export function addTargets<T>(
   flagId: string,
   subjectId: string,
   action: TargetKind,
-  inputs: readonly T[],
+  inputs: Iterable<T>,
   parse: (input: T) => StoredTarget,
 ): Decision {
   return async (desk) => {
-    const wanted: TargetsByKey = new Map();
-    await forEachPaced(inPages(inputs), (input) => {
-      const target = parse(input);
-      wanted.set(targetKey(target), target);
-    });
+    const targets = await parseTargets(flagId, inputs, parse);
     const flag = await desk.flag(flagId);
-    const identifiers = flag.targetCount === 0 ? [] : [...new Set(Array.from(wanted.values(), (it) => it.identifier))];
-    const { replaced } = await reconcile(wanted, desk.reader.targets(flagId, { subjectId, identifiers }));
-    const putTargets = [...wanted.values()];
-    return [{ flag, action, dropTargets: replaced, putTargets, updatedTargets: replaced.length }];
+    const [dropTargets, putTargets]: [TargetRow[], StoredTarget[]] = [[], []];
+    for (const page of byIdentifier(targets)) {
+      const wanted = new WantedTargets();
+      await forEachPaced([page], (target) => wanted.add(target));
+      const identifiers = flag.targetCount === 0 ? [] : [...new Set(page.map((it) => it.identifier))];
+      await forEachPaced(desk.reader.targets(flagId, { subjectId, identifiers }), (row) => {
+        const target = row.kind === action ? wanted.withStartOf(row) : undefined;
+        if (!target) return;
+        if (target.until === row.until) return wanted.delete(target);
+        // A stored row comes with its own copy of each text, which would double its size.
+        const { identifier, from } = target;
+        dropTargets.push({ row: row.row, flagId, subjectId, identifier, kind: action, from, until: row.until });
+      });
+      for (const target of page) if (wanted.withStartOf(target) === target) putTargets.push(target);
+    }
+    return [{ flag, action, dropTargets, putTargets, updatedTargets: dropTargets.length }];
   };
 }
 

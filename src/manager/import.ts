@@ -41,16 +41,23 @@ export function importRules(terms: Terms, given: unknown, keepOthers: boolean): 
   };
 }
 
-function parseFile(given: unknown): Record<string, unknown> {
-  let file = given;
+function parseJson(given: string): unknown {
+  const text = given.replace(/^\uFEFF/, '');
+  if (text.trim() === '') throw new ValidationError('file', 'The file is empty. Make one with "typed-rollout export".');
   try {
-    if (typeof given === 'string') file = JSON.parse(given.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch (error) {
+    const [problem = '', position] = messageOf(error).split(/(?: in JSON)? at position (\d+)/);
+    const line = position && ` at line ${text.slice(0, Number(position)).split(/\r\n?|\n/).length}`;
     throw new ValidationError(
       'file',
-      `The file is no valid JSON: ${show(messageOf(error))}. Mend it, or export again.`,
+      `The file is no valid JSON${line ?? ''}: ${show(problem)}. Mend it, or export again.`,
     );
   }
+}
+
+function parseFile(given: unknown): Record<string, unknown> {
+  const file = typeof given === 'string' ? parseJson(given) : given;
   if (!isPlainObject(file) || file.format !== FORMAT || typeof file.version !== 'number' || file.version < 1) {
     throw new ValidationError('file', 'This is no export of typed-rollout. Make one with "typed-rollout export".');
   }

@@ -3,6 +3,7 @@ import { LimitError, show, ValidationError } from '../core/errors.js';
 import { formatCount, MAX_TARGET_LENGTH, MAX_TARGETS_PER_FLAG } from '../core/limits.js';
 import type { StoredTarget, TargetKind } from '../core/rules.js';
 import { checkWindow, parseTime, type Window } from '../core/time.js';
+import { forEachPaced, PAGE_SIZE } from '../store/pages.js';
 import type { Terms } from './catalog.js';
 import { checkFit, isStorable } from './validation.js';
 
@@ -35,6 +36,29 @@ export function listOf(flagId: string, identifiers: unknown): unknown[] {
     if (list.push(identifier) > MAX_TARGETS_PER_FLAG) throw tooManyTargets(flagId);
   }
   return list;
+}
+
+function* pagesOf<T>(items: Iterable<T>): Generator<T[]> {
+  let page: T[] = [];
+  for (const item of items) {
+    if (page.push(item) < PAGE_SIZE) continue;
+    yield page;
+    page = [];
+  }
+  yield page;
+}
+
+/** Keeps no input, so a caller that hands them over one by one never holds a long list twice. */
+export async function parseTargets<T>(
+  flagId: string,
+  inputs: Iterable<T>,
+  parse: (input: T) => StoredTarget,
+): Promise<StoredTarget[]> {
+  const targets: StoredTarget[] = [];
+  await forEachPaced(pagesOf(inputs), (input) => {
+    if (targets.push(parse(input)) > MAX_TARGETS_PER_FLAG) throw tooManyTargets(flagId);
+  });
+  return targets;
 }
 
 export function parseIdentifier(value: unknown): string {

@@ -76,7 +76,7 @@ export function addDuration(time: number, duration: string, timeZone?: string, i
 export function formatTime(time: number, timeZone?: string): string {
   const local = inZone(time, timeZone);
   const offset = local.getPossibleOffsets().length > 1 ? local.toFormat('ZZ') : '';
-  return `${formatForInput(time, timeZone).replace('T', ' ')}${offset} ${checkTimeZone(timeZone)}`;
+  return `${formatForInput(time - local.millisecond, timeZone).replace('T', ' ')}${offset} ${checkTimeZone(timeZone)}`;
 }
 
 /** The value for an `<input type="datetime-local">`. */

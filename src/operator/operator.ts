@@ -1,6 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { NotFoundError, show, SubjectMismatchError, UnknownSubjectError } from '../core/errors.js';
-import { MAX_TARGETS_PER_FLAG } from '../core/limits.js';
 import { hasRules, type StoredTarget, type SwitchPosition, type TargetKind } from '../core/rules.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { Subject } from '../core/subject.js';
@@ -9,7 +8,7 @@ import * as edits from '../manager/edits.js';
 import type { FlagManager } from '../manager/flag-manager.js';
 import { importRules } from '../manager/import.js';
 import { revert } from '../manager/revert.js';
-import { parseIdentifier, targetParser, tooManyTargets, type TargetInput } from '../manager/target-input.js';
+import { parseIdentifier, targetParser, type TargetInput } from '../manager/target-input.js';
 import { checkChangeOptions, checkFit, checkHistoryQuery, type RolloutInput } from '../manager/validation.js';
 import { write, type Decision, type WriteOptions } from '../manager/writer.js';
 import type { Store, StoredEntry, TargetQuery } from '../store/store.js';
@@ -24,11 +23,14 @@ export interface Result {
   readonly warnings: readonly Warning[];
 }
 
+/** A sentence to append to a message, or nothing if no id is near. */
 export function didYouMean(given: string, ids: readonly string[]): string {
-  const best = ids.length > 0 && given.length <= 200 ? closest(given, ids) : undefined;
-  const isNear =
-    best !== undefined && distance(given.toLowerCase(), best.toLowerCase()) <= Math.max(2, best.length / 3);
-  return isNear ? ` Did you mean "${best}"?` : '';
+  if (ids.length === 0 || given.length > 200) return '';
+  const [typed, lowered] = [given.toLowerCase(), ids.map((id) => id.toLowerCase())];
+  const near = closest(typed, lowered);
+  const isNear = distance(typed, near) <= Math.max(2, near.length / 3);
+  const best = ids[lowered.findIndex((id) => (isNear ? id === near : typed.length >= 3 && id.includes(typed)))];
+  return best === undefined ? '' : ` Did you mean ${show(best)}?`;
 }
 
 /**
@@ -110,7 +112,7 @@ export class Operator {
     query: Pick<TargetQuery, 'prefix' | 'offset' | 'limit'> & { kind?: TargetKind; subjectId?: string },
   ): Promise<StoredTarget[]> {
     const { kind, subjectId, prefix, offset, limit } = query;
-    const subjectIds = [...this.flag(flagId).rules.targets.keys()].filter((id) => id === (subjectId ?? id));
+    const subjectIds = this.flag(flagId).rules.attached.filter((id) => id === (subjectId ?? id));
     if (prefix) parseIdentifier(prefix);
     return this.store.searchTargets({
       flagId,
@@ -146,11 +148,10 @@ export class Operator {
     flagId: string,
     subjectId: string,
     kind: TargetKind,
-    targets: readonly TargetInput[],
+    targets: Iterable<TargetInput>,
     options: WriteOptions,
   ): Promise<Result> {
     const parse = targetParser(this.catalog, flagId, this.subject(flagId, subjectId).id, kind);
-    if (targets.length > MAX_TARGETS_PER_FLAG) throw tooManyTargets(flagId);
     return this.change(
       options,
       edits.addTargets(flagId, subjectId, kind, targets, (it) => parse(it.identifier, it)),
@@ -165,7 +166,7 @@ export class Operator {
     kind: TargetKind | undefined,
     options: WriteOptions,
   ): Promise<Result> {
-    if (!this.flag(flagId).rules.targets.has(subjectId)) this.subject(flagId, subjectId);
+    if (!this.flag(flagId).rules.attached.includes(subjectId)) this.subject(flagId, subjectId);
     return this.change(options, edits.removeTargets(this.catalog, flagId, subjectId, identifiers, kind));
   }
 
@@ -206,7 +207,11 @@ export class Operator {
 
   private async change(options: WriteOptions, decision: Decision): Promise<Result> {
     checkChangeOptions('the change', options, ['dryRun']);
-    const { changes } = await write(this.manager.started(), options, decision);
+    const { changes, skipped } = await write(this.manager.started(), options, decision);
+    if (skipped) {
+      const text = `Nothing changes: the change named ${show(skipped.name)} was applied before.`;
+      return { entries: [], warnings: [{ kind: 'no-effect', text }] };
+    }
     const warnings = changes.flatMap((change) => {
       const view = viewOf(this.catalog, this.snapshot, change.flag.id);
       const advice = adviseOn({ ...view, rules: { ...view.rules, ...change.before } }, change, this.words);

@@ -1,6 +1,7 @@
 import { EVERYONE } from '../core/built-in-subjects.js';
-import { hasRules, percentageAt } from '../core/rules.js';
-import { isLive } from '../core/time.js';
+import { hasRules, percentageAt, type StoredRollout } from '../core/rules.js';
+import type { TargetList } from '../core/target-list.js';
+import type { CatalogFlag } from '../manager/catalog.js';
 import type { FlagView } from './flag-view.js';
 import { whyNeverApplies } from './reach.js';
 
@@ -13,36 +14,83 @@ export interface Staleness {
   readonly nextStep: string;
 }
 
-/** Whether a window or ramp of the flag has yet to begin or end. */
-export function isScheduled({ rules }: FlagView, now: number): boolean {
-  return rules.rollouts.some(({ from = 0, until = 0, ramp }) => Math.max(from, until, ramp?.at ?? 0) > now);
+function lastMomentOf({ from = 0, until = 0, ramp }: StoredRollout): number {
+  return Math.max(from, until, ramp?.at ?? 0);
 }
 
-/** The one answer that the stored rules give everybody, if there is one. 100% of a subject counts as everybody. */
-export function uniformState(view: FlagView, now: number): boolean | undefined {
-  const { rules, declaration } = view;
-  if (rules.switch !== 'rules') return rules.switch === 'on';
-  const live = rules.rollouts.filter((it) => isLive(it, now) && !whyNeverApplies(view, it, now));
-  const answers = new Set<boolean>();
-  for (const { counts } of rules.targets.values()) {
-    if (counts.include > 0) answers.add(true);
-    if (counts.exclude > 0) answers.add(false);
+/** Whether a window or ramp of the flag has yet to begin or end. */
+export function isScheduled({ rules }: FlagView, now: number): boolean {
+  return rules.rollouts.some((rollout) => lastMomentOf(rollout) > now);
+}
+
+interface TargetOutlook {
+  /** The last time at which a window begins or ends. */
+  readonly lastMoment: number;
+  /** The answers that the targets give after that. */
+  readonly answers: readonly boolean[];
+}
+
+/** A list is immutable and may be long, so it is read once. */
+const outlooks = new WeakMap<TargetList, TargetOutlook>();
+
+function outlookOf(list: TargetList): TargetOutlook {
+  const { include, exclude, timed } = list.counts;
+  if (timed === 0) return { lastMoment: 0, answers: [true, false].filter((on) => (on ? include : exclude) > 0) };
+  if (!outlooks.has(list)) {
+    const answers = new Set<boolean>();
+    let lastMoment = 0;
+    for (const [, { kind, from = 0, until }] of list) {
+      lastMoment = Math.max(lastMoment, until ?? from);
+      if (until === undefined) answers.add(kind === 'include');
+    }
+    outlooks.set(list, { lastMoment, answers: [...answers] });
   }
+  return outlooks.get(list)!;
+}
+
+interface Settled {
+  readonly state: boolean;
+  /** The last change. A window or ramp that began or ended is a change as well. */
+  readonly since: number;
+  /** The answer holds for all of this subject. Only the application knows whether that is everybody. */
+  readonly subjectId?: string;
+}
+
+/** The one answer that the stored rules have given everybody since `latest` or before, and will go on giving. */
+function settledState(view: FlagView, declaration: CatalogFlag, latest: number): Settled | undefined {
+  const { rules } = view;
+  const changedAt = rules.changedAt || declaration.firstSeenAt;
+  if (changedAt > latest) return undefined;
+  if (rules.switch === 'off') return { state: false, since: changedAt };
+  // Nothing records how long a variable has been set, nor whether every process has it.
+  if (declaration.environment !== undefined) return undefined;
+  if (rules.switch === 'on') return { state: true, since: changedAt };
+
+  const targets = [...rules.targets.values()].map(outlookOf);
+  const since = Math.max(changedAt, ...rules.rollouts.map(lastMomentOf), ...targets.map((it) => it.lastMoment));
+  if (since > latest) return undefined;
+  const answers = new Set(targets.flatMap((it) => it.answers));
+  const live = rules.rollouts.filter((rollout) => !whyNeverApplies(view, rollout, latest));
   for (const rollout of live) {
-    const percentage = percentageAt(rollout, now);
+    const percentage = percentageAt(rollout, latest);
     if (percentage > 0) answers.add(true);
     if (percentage < 100 && !rollout.additive) answers.add(false);
   }
-  // On a plain Flag, a subject may well cover only some requests.
-  const decidesAll = live.some(
-    (it) =>
-      !it.where &&
-      !it.when &&
-      (!it.additive || percentageAt(it, now) === 100) &&
-      (it.subjectId === EVERYONE || declaration?.kind === 'typed'),
-  );
-  if (!decidesAll) answers.add(declaration?.default ?? false);
-  return answers.size === 1 ? answers.has(true) : undefined;
+  if (answers.size > 1) return undefined;
+
+  const [state = declaration.default] = answers;
+  const whole = live.filter((it) => !it.where && !it.when && percentageAt(it, latest) === (state ? 100 : 0));
+  const deciding = whole.filter((it) => state || !it.additive);
+  if (state === declaration.default || deciding.some((it) => it.subjectId === EVERYONE)) return { state, since };
+  return deciding[0] && { state, since, subjectId: deciding[0].subjectId };
+}
+
+/** Whether something above the flag's rules keeps it from some: its `onlyWhen`, or a parent that is not fully on. */
+function isRestricted({ declaration, parent }: FlagView, now: number): boolean {
+  if (declaration?.onlyWhen) return true;
+  if (!parent) return false;
+  const settled = parent.declaration && settledState(parent, parent.declaration, now - STALE_AFTER_DAYS * DAY);
+  return !settled?.state || isRestricted(parent, now);
 }
 
 /** Why the flag should be cleaned up, most pressing first. Empty if it should not. */
@@ -50,7 +98,15 @@ export function stalenessOf(view: FlagView, now: number): Staleness[] {
   const { declaration, rules } = view;
   if (!view.inCode || !declaration) {
     const reason = 'Its rules are stored, but no code declares it.';
-    return hasRules(rules) ? [{ kind: 'undeclared', reason, nextStep: `Run: typed-rollout remove ${view.id}` }] : [];
+    return hasRules(rules)
+      ? [
+          {
+            kind: 'undeclared',
+            reason,
+            nextStep: `Once no deployed code uses it, run: typed-rollout remove ${view.id}`,
+          },
+        ]
+      : [];
   }
   if (declaration.permanent) return [];
 
@@ -61,16 +117,16 @@ export function stalenessOf(view: FlagView, now: number): Staleness[] {
     found.push({ kind: 'expired', reason, nextStep: 'Remove it from the code, or move "expires".' });
   }
 
-  // A schedule that ran out is a change as well.
-  const moments = rules.rollouts.flatMap(({ from = 0, until = 0, ramp }) => [from, until, ramp?.at ?? 0]);
-  const settledFor = daysSince(Math.max(rules.changedAt || declaration.firstSeenAt, ...moments));
-  const isRestricted = declaration.onlyWhen !== undefined || view.parent !== undefined;
-  const state = settledFor >= STALE_AFTER_DAYS ? uniformState(view, now) : undefined;
-  if (state === false || (state && !isRestricted)) {
+  const settled = settledState(view, declaration, now - STALE_AFTER_DAYS * DAY);
+  if (settled && !(settled.state && isRestricted(view, now))) {
+    const { state, since, subjectId } = settled;
+    const position = state ? 'on' : 'off';
+    const extent = subjectId ? `${position} for all of "${subjectId}"` : `fully ${position}`;
+    const step = state ? 'Keep the new code and delete the old' : 'Delete the feature';
     found.push({
-      kind: state ? 'fully-on' : 'fully-off',
-      reason: `It has been fully ${state ? 'on' : 'off'} for ${settledFor} days.`,
-      nextStep: `${state ? 'Keep the new code and delete the old' : 'Delete the feature'}, then the flag; or mark it "permanent".`,
+      kind: `fully-${position}`,
+      reason: `It has been ${extent} for ${daysSince(since)} days.`,
+      nextStep: `${subjectId ? 'Check that this is everybody. ' : ''}${step}, then the flag; or mark it "permanent".`,
     });
   }
 

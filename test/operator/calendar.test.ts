@@ -120,7 +120,7 @@ describe('a duration', () => {
 describe('a formatted time', () => {
   it('shows its zone, and its seconds and offset only where they matter', () => {
     expect(formatTime(at('2027-01-04T00:00Z'))).toBe('2027-01-04 00:00 UTC');
-    expect(formatTime(at('2027-01-04T00:00:05Z'), BERLIN)).toBe('2027-01-04 01:00:05 Europe/Berlin');
+    expect(formatTime(at('2027-01-04T00:00:05.250Z'), BERLIN)).toBe('2027-01-04 01:00:05 Europe/Berlin');
     expect(formatTime(at('2027-10-31T01:30Z'), BERLIN)).toBe('2027-10-31 02:30+01:00 Europe/Berlin');
     expect(formatForInput(at('2027-01-04T00:00Z'), BERLIN)).toBe('2027-01-04T01:00');
   });

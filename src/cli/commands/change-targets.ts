@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { ValidationError } from '../../core/errors.js';
 import { addDuration, parseEnd, parseStart } from '../../operator/calendar.js';
 import type { TargetRow } from '../../operator/target-file/index.js';
@@ -16,15 +17,25 @@ export async function addTargets(
 ): Promise<void> {
   const { name, options, terminal } = invocation;
   const read = await targetSource(invocation, identifiers);
-  await change(invocation, async (operator, write, notes) => {
-    // A mistyped id or date should not have to wait for a long file.
-    operator.subject(flagId, subjectId);
-    const complete = windowFiller(options, operator.words);
-    const targets = await read(notes);
-    targets.forEach(complete);
-    terminal.progress(`${write.dryRun ? 'Comparing' : 'Storing'} ${plural(targets.length, 'target')}`);
-    return operator.addTargets(flagId, subjectId, name, targets, write);
-  });
+  await change(
+    invocation,
+    async (operator, write, notes) => {
+      // A mistyped id or date should not have to wait for a long file.
+      operator.subject(flagId, subjectId);
+      const complete = windowFiller(options, operator.words);
+      const targets = await read(notes);
+      targets.forEach(complete);
+      terminal.progress(`${write.dryRun ? 'Comparing' : 'Storing'} ${plural(targets.length, 'target')}`);
+      return operator.addTargets(flagId, subjectId, name, handOver(targets), write);
+    },
+    name === 'include' ? { exclusionsOf: flagId } : 'none',
+  );
+}
+
+/** Lets go of each row as it is taken, which halves the memory that a long file needs. */
+function* handOver<T>(rows: T[]): Generator<T> {
+  rows.reverse();
+  while (rows.length > 0) yield rows.pop()!;
 }
 
 export async function removeTargets(
@@ -56,6 +67,8 @@ async function targetSource(
       'No identifier is given. Name some, or give --file with a path, or with - for standard input.',
     );
   }
+  // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=25');
   const [bytes, { readTargetFile }] = await Promise.all([
     openFile(file),
     import('../../operator/target-file/index.js'),

@@ -17,7 +17,7 @@ export function explain(
   identifier?: string,
 ): Promise<void> {
   const { options, terminal } = invocation;
-  return withOperator(invocation, 'read', async (operator) => {
+  return withOperator(invocation, { targets: 'all' }, async (operator) => {
     operator.subject(flagId, subjectId);
     if (identifier === undefined && subjectId !== EVERYONE) {
       throw new ValidationError('identifier', `No identifier is given. Add one after "${subjectId}".`);

@@ -15,7 +15,7 @@ import { styled, type Line, type Span } from '../output/text.js';
 
 export function list(invocation: Invocation): Promise<void> {
   const { options, terminal } = invocation;
-  return withOperator(invocation, 'read', (operator) => {
+  return withOperator(invocation, { targets: 'all' }, (operator) => {
     const { words, snapshot } = operator;
     const views = flagsOf(operator, options.owner);
     if (options.json)
@@ -34,7 +34,7 @@ export function list(invocation: Invocation): Promise<void> {
 
 export function show(invocation: Invocation, flagId: string): Promise<void> {
   const { options, terminal } = invocation;
-  return withOperator(invocation, 'read', (operator) => {
+  return withOperator(invocation, { targets: 'all' }, (operator) => {
     const { words } = operator;
     const view = operator.flag(flagId);
     if (options.json) return terminal.json({ flag: flagJson(view, words) });

@@ -7,7 +7,7 @@ import { table } from '../output/table.js';
 export function history(invocation: Invocation, flagId?: string): Promise<void> {
   const { options, terminal } = invocation;
   const { limit = 100, before } = options;
-  return withOperator(invocation, 'read', async (operator) => {
+  return withOperator(invocation, { targets: 'none' }, async (operator) => {
     const { words } = operator;
     const found = await operator.history(flagId, { limit: limit + 1, before });
     const [entries, more] = [found.slice(0, limit), found.length > limit];

@@ -12,10 +12,10 @@ export function listTargets(invocation: Invocation, flagId: string, subjectId?: 
   const { options, terminal } = invocation;
   const { kind, prefix, limit = 100, offset = 0 } = options;
   if (options.csv && options.json) throw new ValidationError('csv', 'Give either --csv or --json, not both.');
-  return withOperator(invocation, 'read', async (operator) => {
+  return withOperator(invocation, { targets: options.csv ? 'all' : 'none' }, async (operator) => {
     const { words } = operator;
     const view = operator.flag(flagId);
-    if (subjectId !== undefined && !view.rules.targets.has(subjectId)) operator.subject(flagId, subjectId);
+    if (subjectId !== undefined && !view.rules.attached.includes(subjectId)) operator.subject(flagId, subjectId);
     if (options.csv) return terminal.stream(writeTargetFile(wholeList(view, subjectId, options)));
 
     const found = await operator.targets(flagId, { kind, subjectId, prefix, offset, limit: limit + 1 });

@@ -11,7 +11,7 @@ import { styled, type Line } from '../output/text.js';
 export async function stale(invocation: Invocation): Promise<void> {
   const { options, terminal } = invocation;
   const webhook = options.webhook === undefined ? undefined : checkWebhook(options.webhook);
-  let flags = await withOperator(invocation, 'read', (operator): StaleFlag[] =>
+  let flags = await withOperator(invocation, { targets: 'all' }, (operator): StaleFlag[] =>
     flagsOf(operator, options.owner)
       .map((view) => ({ id: view.id, owner: view.declaration?.owner, stale: stalenessOf(view, operator.words.now) }))
       .filter(({ stale }) => stale.length > 0),

@@ -1,10 +1,10 @@
-import { userInfo } from 'node:os';
 import { entryOf } from '../manager/records.js';
 import type { WriteOptions } from '../manager/writer.js';
 import type { Operator, Result } from '../operator/operator.js';
 import type { Wording } from '../operator/wording.js';
 import type { StoredEntry } from '../store/store.js';
 import { withOperator, type Needs } from './database.js';
+import { login } from './input/login.js';
 import type { Invocation } from './invocation.js';
 import { styled, type Line } from './output/text.js';
 
@@ -55,13 +55,4 @@ function entryLines(entry: StoredEntry, words: Wording, dryRun: boolean): Line[]
     ...words.side(detail.before).map((line) => styled('red', `  - ${line}`)),
     ...words.side(detail.after).map((line) => styled('green', `  + ${line}`)),
   ];
-}
-
-function login(): string | undefined {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container may run under an id that has no name.
-    return undefined;
-  }
 }

@@ -1,18 +1,15 @@
 import { FlagManager } from '../manager/flag-manager.js';
-import { parseStartOptions } from '../manager/start-options.js';
+import type { StartOptions } from '../manager/start-options.js';
 import { checkTimeZone } from '../operator/calendar.js';
 import { Operator } from '../operator/operator.js';
-import { KnexStore } from '../store/knex/knex-store.js';
-import type { Pages, TargetRow } from '../store/store.js';
 import type { Invocation } from './invocation.js';
+import { OneShotLink } from './one-shot-link.js';
 
 /** Long enough to outwait another command that is storing a large file. */
 const LOCK_TIMEOUT = 60_000;
-const EXCLUSIONS_PER_QUERY = 20_000;
 
 export interface Needs {
   readonly writes?: boolean;
-  readonly migrates?: boolean;
   /**
    * The targets that the snapshot must hold. A change compares with the database itself, so turning a flag off need not
    * wait for a million of them to load. Only the warning that an exclusion overrules an inclusion reads some.
@@ -20,43 +17,21 @@ export interface Needs {
   readonly targets: 'all' | 'none' | { readonly exclusionsOf: string };
 }
 
-class SparingStore extends KnexStore {
-  needed: Needs['targets'] = 'all';
-
-  override targetsAt(revision: number): Pages<TargetRow> {
-    if (this.needed === 'all') return super.targetsAt(revision);
-    return this.needed === 'none' ? [] : this.exclusions(this.needed.exclusionsOf);
-  }
-
-  private async *exclusions(flagId: string): AsyncGenerator<TargetRow[]> {
-    const subjectIds = (await this.flags()).flags.find(({ id }) => id === flagId)?.attached ?? [];
-    for (let offset = 0; ; offset += EXCLUSIONS_PER_QUERY) {
-      const page = await this.searchTargets({
-        flagId,
-        subjectIds,
-        kinds: ['exclude'],
-        offset,
-        limit: EXCLUSIONS_PER_QUERY,
-      });
-      yield page;
-      if (page.length < EXCLUSIONS_PER_QUERY) return;
-    }
-  }
+/** No timer, and nothing is created. */
+export function startOptions({ options }: Invocation, writes: boolean): StartOptions {
+  return { db: options.db, pollInterval: false, migrate: false, readOnly: !writes, lockTimeout: LOCK_TIMEOUT };
 }
 
-/** Starts a manager that knows no code and, unless it migrates, creates nothing. */
+/** Starts a manager that knows no code. */
 export async function withManager<T>(
-  { options, terminal }: Invocation,
-  { writes = false, migrates = false, targets }: Needs,
+  invocation: Invocation,
+  writes: boolean,
   work: (manager: FlagManager) => Promise<T>,
 ): Promise<T> {
-  const setup = parseStartOptions({ db: options.db, migrate: migrates, lockTimeout: LOCK_TIMEOUT });
-  const store = new SparingStore(setup.db, setup);
-  store.needed = targets;
   const manager = new FlagManager();
   try {
-    terminal.progress('Loading the rules');
-    await manager.start({ store, pollInterval: false, readOnly: !writes });
+    invocation.terminal.progress('Loading the rules');
+    await manager.start(startOptions(invocation, writes));
     return await work(manager);
   } finally {
     await manager.stop();
@@ -65,9 +40,18 @@ export async function withManager<T>(
 
 export async function withOperator<T>(
   invocation: Invocation,
-  needs: Needs,
+  { writes = false, targets }: Needs,
   work: (operator: Operator) => Promise<T> | T,
 ): Promise<T> {
   const timeZone = checkTimeZone(invocation.options.timeZone);
-  return withManager(invocation, needs, async (manager) => work(await Operator.open(manager, timeZone)));
+  if (targets === 'all') {
+    return withManager(invocation, writes, async (manager) => work(await Operator.open(manager, timeZone)));
+  }
+  const link = new OneShotLink(startOptions(invocation, writes));
+  try {
+    invocation.terminal.progress('Loading the rules');
+    return await work(await link.operator(timeZone, targets === 'none' ? undefined : targets.exclusionsOf));
+  } finally {
+    await link.close();
+  }
 }

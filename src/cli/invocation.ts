@@ -45,6 +45,7 @@ export interface Options {
   readonly check?: boolean;
   readonly webhook?: string;
   readonly port?: number;
+  readonly readOnly?: boolean;
 }
 
 /** One run of one command. */

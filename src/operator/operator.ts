@@ -7,6 +7,7 @@ import type { Catalog } from '../manager/catalog.js';
 import * as edits from '../manager/edits.js';
 import type { FlagManager } from '../manager/flag-manager.js';
 import { importRules } from '../manager/import.js';
+import type { Link } from '../manager/link.js';
 import { revert } from '../manager/revert.js';
 import { parseIdentifier, targetParser, type TargetInput } from '../manager/target-input.js';
 import { checkChangeOptions, checkFit, checkHistoryQuery, type RolloutInput } from '../manager/validation.js';
@@ -39,22 +40,22 @@ export function didYouMean(given: string, ids: readonly string[]): string {
  */
 export class Operator {
   readonly words: Wording;
-  readonly snapshot: Snapshot;
 
-  private constructor(
-    private readonly manager: FlagManager,
+  constructor(
+    private readonly link: Link,
     private readonly store: Store,
     readonly catalog: Catalog,
+    readonly snapshot: Snapshot,
     timeZone: string,
   ) {
     this.words = new Wording(catalog, Date.now(), timeZone);
-    this.snapshot = manager.registry.snapshot;
   }
 
   /** Rejects if the database is down. */
   static async open(manager: FlagManager, timeZone: string = 'UTC'): Promise<Operator> {
     const [catalog] = await Promise.all([manager.catalog(), manager.refresh()]);
-    return new Operator(manager, (await manager.started().opened()).store, catalog, timeZone);
+    const link = manager.started();
+    return new Operator(link, (await link.opened()).store, catalog, manager.registry.snapshot, timeZone);
   }
 
   /** Every flag that is in the code or has rules, by id, each child after its parent. */
@@ -207,7 +208,7 @@ export class Operator {
 
   private async change(options: WriteOptions, decision: Decision): Promise<Result> {
     checkChangeOptions('the change', options, ['dryRun']);
-    const { changes, skipped } = await write(this.manager.started(), options, decision);
+    const { changes, skipped } = await write(this.link, options, decision);
     if (skipped) {
       const text = `Nothing changes: the change named ${show(skipped.name)} was applied before.`;
       return { entries: [], warnings: [{ kind: 'no-effect', text }] };

@@ -1,20 +1,18 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { parseStartOptions } from '../../manager/start-options.js';
-import { withManager } from '../database.js';
+import { startOptions } from '../database.js';
 import type { Invocation } from '../invocation.js';
+import { OneShotLink } from '../one-shot-link.js';
 
 export async function migrate(invocation: Invocation): Promise<void> {
   const { options, terminal } = invocation;
-  const path = resolve(parseStartOptions({ db: options.db }).db as string);
+  const link = new OneShotLink({ ...startOptions(invocation, true), migrate: true });
+  const path = resolve(link.setup.db as string);
   const existed = existsSync(path);
-  const { revision } = await withManager(
-    invocation,
-    { migrates: true, writes: true, targets: 'none' },
-    async (manager) => manager.status(),
-  );
+  terminal.progress('Migrating');
+  await link.opened().finally(() => link.close());
   // A new file is named, since it may be a mistyped path. A URL never is, since it may hold a password.
   const created = !existed && existsSync(path) ? path : undefined;
-  if (options.json) terminal.json({ revision, created });
+  if (options.json) terminal.json({ created });
   else terminal.print([created ? `Created the database ${created}.` : 'The tables are up to date.']);
 }

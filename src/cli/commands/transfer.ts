@@ -10,7 +10,7 @@ import { jsonText } from '../output/text.js';
 export async function exportRules(invocation: Invocation): Promise<void> {
   const { options, terminal } = invocation;
   const { output = '-' } = options;
-  const rules = await withManager(invocation, { targets: 'all' }, (manager) => manager.exportRules());
+  const rules = await withManager(invocation, false, (manager) => manager.exportRules());
   if (output === '-') return terminal.json(rules);
   await replaceFile(output, jsonText(rules)).catch((error: unknown) => {
     throw fileError('output', 'write', output, error);

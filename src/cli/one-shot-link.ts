@@ -1,0 +1,45 @@
+import { Registry } from '../core/registry.js';
+import { SnapshotBuilder } from '../core/snapshot.js';
+import { Catalog } from '../manager/catalog.js';
+import { Events } from '../manager/events.js';
+import { Link, type Opened } from '../manager/link.js';
+import { parseStartOptions, type StartOptions } from '../manager/start-options.js';
+import { Sync } from '../manager/sync.js';
+import { Operator } from '../operator/operator.js';
+
+const EXCLUSIONS_PER_QUERY = 20_000;
+
+class NoSync extends Sync {
+  override async show(): Promise<void> {}
+}
+
+/** A tie to the database for a process that checks no flag, and so keeps no snapshot in step with its changes. */
+export class OneShotLink extends Link {
+  constructor(
+    options: StartOptions,
+    private readonly blank: Registry = new Registry(),
+  ) {
+    super(blank, new Events(blank), parseStartOptions(options), Promise.resolve());
+  }
+
+  override write<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+    return super.write(({ store }) => work({ store, sync: new NoSync(this.blank, new Events(this.blank), store) }));
+  }
+
+  /** Its snapshot has every switch and rollout, and of the targets only the exclusions of one flag. */
+  async operator(timeZone: string, exclusionsOf: string | undefined): Promise<Operator> {
+    const { store } = await this.opened();
+    const { head, flags } = await store.flags();
+    const builder = new SnapshotBuilder();
+    for (const flag of flags) builder.setFlag(flag);
+
+    const flag = flags.find(({ id }) => id === exclusionsOf);
+    for (let offset = 0; flag; offset += EXCLUSIONS_PER_QUERY) {
+      const list = { flagId: flag.id, subjectIds: flag.attached, kinds: ['exclude'] } as const;
+      const page = await store.searchTargets({ ...list, offset, limit: EXCLUSIONS_PER_QUERY });
+      for (const target of page) builder.targets(flag.id, target.subjectId).add(target);
+      if (page.length < EXCLUSIONS_PER_QUERY) break;
+    }
+    return new Operator(this, store, new Catalog(await store.catalog(), this.blank), builder.build(head), timeZone);
+  }
+}

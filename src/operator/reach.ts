@@ -3,6 +3,7 @@ import { EVERYONE } from '../core/built-in-subjects.js';
 import { fits } from '../core/fit.js';
 import { percentageAt, type Conditions, type StoredRollout } from '../core/rules.js';
 import { readsObjects } from '../core/subject.js';
+import { isLive } from '../core/time.js';
 import type { FlagView } from './flag-view.js';
 
 /** The lowest and highest percentage that a rollout has from now on. */
@@ -44,4 +45,9 @@ export function whyNeverApplies(
   }
   const newer = rules.rollouts.find((other) => other.id > rollout.id && covers(other, rollout, now, end));
   return newer && `the newer rollout ${newer.id} always decides first`;
+}
+
+/** The rollouts that decide for somebody at this moment, newest first. */
+export function decidingRollouts(view: FlagView, now: number): StoredRollout[] {
+  return view.rules.rollouts.filter((it) => isLive(it, now) && !whyNeverApplies(view, it, now, now + 1));
 }

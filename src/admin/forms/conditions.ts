@@ -1,0 +1,118 @@
+// Conditions to form fields and back. A field's inputs are named like `where.seats:min`: no id holds a colon.
+import { splitNegation } from '../../core/conditions.js';
+import { ValidationError } from '../../core/errors.js';
+import type { Field, Fields } from '../../core/field.js';
+import { isPlainObject } from '../../core/options.js';
+import type { Conditions, Json } from '../../core/rules.js';
+import { isoOf } from '../../core/time.js';
+import { formatForInput, parseEnd, parseStart } from '../../operator/calendar.js';
+import { JSON_OPERATORS, operatorsFor, type InputName, type Operator, type Parts } from './condition-operators.js';
+
+export type Scope = 'where' | 'when';
+
+/** The field's own operators, and JSON if it has none or if the chosen one is that. */
+export function offeredOperators(field: Field<never>, chosen: string | null): readonly Operator[] {
+  const own = operatorsFor(field);
+  return own.length === 0 || JSON_OPERATORS.some(({ id }) => id === chosen) ? [...own, ...JSON_OPERATORS] : own;
+}
+
+/** The form fields that show one stored condition. */
+function fieldsOf(key: string, field: Field<never>, condition: Json, zone: string): URLSearchParams {
+  const { negated, inner } = splitNegation(condition);
+  const fields = new URLSearchParams();
+  for (const operator of [...operatorsFor(field), ...JSON_OPERATORS]) {
+    const parts = operator.negated === negated ? operator.split(inner) : undefined;
+    if (!parts || !Object.entries(parts).every(([input, part]) => fitsInput(input, part, field))) continue;
+    fields.set(key, operator.id);
+    for (const input of operator.inputs) {
+      for (const text of textsOf(input, parts[input]!, zone)) fields.append(`${key}:${input}`, text);
+    }
+    break;
+  }
+  return fields;
+}
+
+/** Whether the input would give the value back unharmed. */
+function fitsInput(input: string, part: unknown, { choices }: Field<never>): boolean {
+  const values = [part].flat();
+  if (input === 'choices') return values.every((value) => choices?.includes(value as string));
+  return input === 'json' || values.every((value) => !isPlainObject(value) && /^\S(.*\S)?$/.test(String(value)));
+}
+
+function textsOf(input: InputName, part: Json, zone: string): string[] {
+  if (input === 'json') return [JSON.stringify(part)];
+  if (input === 'from' || input === 'until') return [formatForInput(Date.parse(part as string), zone)];
+  const texts = [part].flat().map(String);
+  return input === 'choices' ? texts : [texts.join('\n')];
+}
+
+export function conditionFields(
+  scope: Scope,
+  fields: Fields<never>,
+  stored: Conditions | undefined,
+  zone: string,
+): string[][] {
+  return Object.entries(stored ?? {}).flatMap(([name, it]) => [
+    ...fieldsOf(`${scope}.${name}`, fields[name]!, it, zone),
+  ]);
+}
+
+/** A condition whose inputs are unchanged stays as it is stored, to the millisecond. */
+export function readConditions(
+  values: URLSearchParams,
+  scope: Scope,
+  fields: Fields<never>,
+  stored: Conditions | undefined,
+  zone: string,
+): Record<string, unknown> {
+  const keys = [...new Set(values.keys())].filter((key) => key.startsWith(`${scope}.`) && !key.includes(':'));
+  const chosen = keys.filter((key) => values.get(key)).map((key) => [key, key.slice(scope.length + 1)] as const);
+  return Object.fromEntries(
+    chosen.map(([key, name]) => {
+      // A field that the code has dropped since the form was drawn goes on to the validator, which names it.
+      if (!Object.hasOwn(fields, name)) return [name, true];
+      const field = fields[name]!;
+      const typed = readCondition(values, key, field, zone);
+      if (!stored || !Object.hasOwn(stored, name)) return [name, typed];
+      const shown = readCondition(fieldsOf(key, field, stored[name]!, zone), key, field, zone);
+      return [name, JSON.stringify(typed) === JSON.stringify(shown) ? stored[name] : typed];
+    }),
+  );
+}
+
+function readCondition(values: URLSearchParams, key: string, field: Field<never>, zone: string): unknown {
+  const id = values.get(key);
+  const operator = offeredOperators(field, id).find((candidate) => candidate.id === id);
+  if (!operator) throw new ValidationError(key, 'This field has no such comparison. Choose another.');
+  const parts = operator.inputs.map((input) => [input, readInput(input, values.getAll(`${key}:${input}`), key, zone)]);
+  const inner = operator.join(Object.fromEntries(parts) as Parts);
+  return operator.negated ? { not: inner } : inner;
+}
+
+function readInput(input: InputName, texts: string[], key: string, zone: string): unknown {
+  const text = texts[0]?.trim() ?? '';
+  const lines = text.split(/\s*[\r\n]\s*/).filter(Boolean);
+  const oneOrMore = (values: unknown[]) => (values.length === 1 ? values[0] : values);
+  const number = (line: string) => (line && Number.isFinite(Number(line)) ? Number(line) : line);
+  const readers: Record<InputName, () => unknown> = {
+    lines: () => oneOrMore(lines),
+    numbers: () => oneOrMore(lines.map(number)),
+    choices: () => oneOrMore(texts.toSorted()),
+    name: () => text,
+    min: () => number(text),
+    max: () => number(text),
+    from: () => isoOf(parseStart(text, zone, key)),
+    until: () => isoOf(parseEnd(text, zone, key)),
+    json: () => jsonOrText(text),
+  };
+  return readers[input]();
+}
+
+/** So that a custom field's `^2.1.0` needs no quotes. */
+function jsonOrText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,55 @@
+import {
+  ConflictError,
+  LimitError,
+  NotFoundError,
+  SubjectMismatchError,
+  UnknownSubjectError,
+  ValidationError,
+} from '../../core/errors.js';
+import type { WriteOptions } from '../../manager/writer.js';
+import type { FlagView } from '../../operator/flag-view.js';
+import type { StoredEntry } from '../../store/store.js';
+import { numberIn } from '../links.js';
+import type { Visit } from '../visit.js';
+
+const ENTRIES_SHOWN = 5;
+
+/** Why a form was not accepted. */
+export interface Refusal {
+  readonly status: number;
+  readonly message: string;
+  /** The name of the field at fault. */
+  readonly input?: string;
+  /** What others changed while the form was open. */
+  readonly missed?: readonly StoredEntry[];
+}
+
+/** A form as it is shown: what stands in its fields, and what was wrong with that. */
+export interface FormState {
+  readonly values: URLSearchParams;
+  readonly refusal?: Refusal;
+}
+
+export function changeOptions({ user, submission }: Visit): WriteOptions {
+  const revision = submission?.fields.get('revision');
+  return {
+    by: user.name,
+    reason: submission?.fields.get('reason')?.trim() || undefined,
+    expectedRevision: revision ? Number(revision) : undefined,
+  };
+}
+
+/** Throws again what is no fault of the form, such as an outage. */
+export async function refusalOf({ operator, submission }: Visit, view: FlagView, error: unknown): Promise<Refusal> {
+  if (error instanceof ValidationError) return { status: 422, message: error.message, input: error.input };
+  if (error instanceof ConflictError || error instanceof NotFoundError) {
+    const seen = (submission && numberIn(submission.fields, 'revision')) ?? Infinity;
+    const entries = await operator.history(view.id, { limit: ENTRIES_SHOWN });
+    const missed = entries.filter(({ revision }) => revision > seen);
+    if (missed.length > 0) return { status: 409, message: error.message, missed };
+    return { status: error instanceof ConflictError ? 409 : 404, message: error.message };
+  }
+  const isRefused = [LimitError, SubjectMismatchError, UnknownSubjectError].some((kind) => error instanceof kind);
+  if (isRefused) return { status: 422, message: (error as Error).message };
+  throw error;
+}

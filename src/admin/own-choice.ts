@@ -1,0 +1,20 @@
+// Self-service needs the application's own subjects. A process that has only the catalog offers none.
+import type { DeclaredFlag } from '../core/declared-flag.js';
+import { identifierText } from '../core/identifier.js';
+import type { FlagRequest } from '../core/register.js';
+import type { FlagManager } from '../manager/flag-manager.js';
+
+export function selfServiceFlags({ registry }: FlagManager): DeclaredFlag[] {
+  return [...registry.flags.values()].filter(({ declaration }) => declaration.selfService !== undefined);
+}
+
+/** Whom the flag's `selfService` subject finds in the visitor's own request. */
+export function ownIdentifier(flag: DeclaredFlag, request: object): string | undefined {
+  try {
+    const subject = flag.registry.subjects.get(flag.declaration.selfService!);
+    return identifierText(subject?.identifierForRequest(request as FlagRequest));
+  } catch (cause) {
+    flag.reportBroken('"selfService"', cause);
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+// The changes that take one confirmation.
+import { NotFoundError } from '../../core/errors.js';
+import { plural } from '../../operator/wording.js';
+import { numberIn } from '../links.js';
+import type { Reply } from '../reply.js';
+import { Difference } from '../views/difference.js';
+import { flagOf, type Visit } from '../visit.js';
+import { confirm } from './confirmation.js';
+
+export function switchPage(visit: Visit): Promise<Reply> {
+  const { operator, query } = visit;
+  const view = flagOf(visit);
+  const to = query.get('to');
+  if (to !== 'on' && to !== 'off' && to !== 'rules') throw new NotFoundError('The switch is on, off, or at "rules".');
+  const [title, button] = {
+    off: [`Turn off ${view.name}?`, 'Turn off'],
+    on: [`Turn on ${view.name} for everyone?`, 'Turn on'],
+    rules: [`Let ${view.name} follow its rules?`, 'Use rules'],
+  }[to] as [string, string];
+  const after = operator.words.summary({ ...view, rules: { ...view.rules, switch: to } });
+  return confirm(visit, {
+    view,
+    title,
+    button,
+    isDangerous: to === 'off',
+    explanation: (
+      <>
+        {to !== 'rules' && <p class="lead">Its rules are kept, and you can return to them at any time.</p>}
+        <dl class="difference">
+          <div>
+            <dt>Who gets it now</dt>
+            <dd>{operator.words.summary(view)}</dd>
+          </div>
+          <div>
+            <dt>Afterwards</dt>
+            <dd>{after}</dd>
+          </div>
+        </dl>
+      </>
+    ),
+    change: (options) => operator.moveSwitch(view.id, to, options),
+  });
+}
+
+export function removeRolloutPage(visit: Visit): Promise<Reply> {
+  const { operator, query } = visit;
+  const view = flagOf(visit);
+  const id = numberIn(query, 'rollout') ?? 0;
+  const rollout = view.rules.rollouts.find((candidate) => candidate.id === id);
+  return confirm(visit, {
+    view,
+    title: `Remove rollout ${id}?`,
+    button: 'Remove rollout',
+    isDangerous: true,
+    explanation: rollout && <p class="lead">{operator.words.rollout(rollout)}</p>,
+    change: (options) => operator.removeRollout(view.id, id, options),
+  });
+}
+
+export function removeTargetPage(visit: Visit): Promise<Reply> {
+  const { operator, query } = visit;
+  const view = flagOf(visit);
+  const [subjectId, identifier] = [query.get('subject') ?? '', query.get('identifier') ?? ''];
+  const kind = query.get('kind') === 'exclude' ? 'exclude' : 'include';
+  return confirm(visit, {
+    view,
+    title: 'Remove this target?',
+    button: 'Remove target',
+    isDangerous: true,
+    returnTo: 'targets',
+    explanation: (
+      <p class="lead">
+        <code>{identifier}</code> of {operator.words.subject(subjectId)} will no longer be {kind}d, in any window.
+      </p>
+    ),
+    change: (options) => operator.removeTargets(view.id, subjectId, [identifier], kind, options),
+  });
+}
+
+export function removeFlagPage(visit: Visit): Promise<Reply> {
+  const view = flagOf(visit);
+  const { rollouts, targetCount } = view.rules;
+  return confirm(visit, {
+    view,
+    title: `Remove all rules of ${view.name}?`,
+    button: 'Remove rules',
+    isDangerous: true,
+    targetsTouched: targetCount,
+    explanation: (
+      <p class="lead">
+        This removes {plural(rollouts.length, 'rollout')} and {plural(targetCount, 'target')}, and resets the switch. It
+        can be reverted from the history.
+      </p>
+    ),
+    change: (options) => visit.operator.remove(view.id, options),
+  });
+}
+
+export async function revertPage(visit: Visit): Promise<Reply> {
+  const { operator, query } = visit;
+  const view = flagOf(visit);
+  const revision = numberIn(query, 'revision') ?? 0;
+  const [entry] = await operator.history(view.id, { limit: 1, before: revision + 1 });
+  if (entry?.revision !== revision) throw new NotFoundError(`The history of "${view.id}" has no revision ${revision}.`);
+  const { before, after } = entry.detail;
+  const touched = (before.targets?.count ?? 0) + (after.targets?.count ?? 0);
+  return confirm(visit, {
+    view,
+    title: `Revert this change to ${view.name}?`,
+    button: 'Revert',
+    // The check for later changes to the same targets reads those too.
+    targetsTouched: touched > 0 ? touched + view.rules.targetCount : 0,
+    explanation: (
+      <>
+        <p class="lead">
+          Revision {revision}: {operator.words.entry(entry)}. Reverting it does this:
+        </p>
+        <Difference before={after} after={before} words={operator.words} />
+      </>
+    ),
+    change: (options) => operator.revert(revision, options),
+  });
+}

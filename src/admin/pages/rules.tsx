@@ -1,0 +1,108 @@
+import type { Child } from 'hono/jsx';
+import { EVERYONE } from '../../core/built-in-subjects.js';
+import { hasRules } from '../../core/rules.js';
+import { isoOf } from '../../core/time.js';
+import { offeredSubjects, type FlagView } from '../../operator/flag-view.js';
+import { stalenessOf } from '../../operator/staleness.js';
+import type { StoredEntry } from '../../store/store.js';
+import { link } from '../links.js';
+import { pageReply, type Html, type Reply } from '../reply.js';
+import { shareOf } from '../share.js';
+import { timelineOf } from '../timeline.js';
+import { Chart } from '../views/chart.js';
+import { FlagFrame } from '../views/flag-frame.js';
+import { Icon } from '../views/icon.js';
+import { Card } from '../views/layout.js';
+import { Notice, outcomeOf } from '../views/notices.js';
+import { RuleList } from '../views/rule-list.js';
+import { State } from '../views/status.js';
+import { Ago } from '../views/time.js';
+import { flagOf, mayEdit, type Visit } from '../visit.js';
+
+const ENTRIES_CHARTED = 200;
+
+export async function rulesPage(visit: Visit): Promise<Reply> {
+  const { operator } = visit;
+  const { words } = operator;
+  const view = flagOf(visit);
+  const entries = await operator.history(view.id, { limit: ENTRIES_CHARTED });
+  const children = operator.flags().filter(({ parent }) => parent?.id === view.id);
+  const add = mayEdit(visit) && (
+    <a class="button primary" href={link('rollout', { flag: view.id })}>
+      <Icon name="plus" />
+      Add a rollout
+    </a>
+  );
+
+  return pageReply(
+    <FlagFrame visit={visit} view={view} tab="rules" outcome={await outcomeOf(visit, view.id)}>
+      <CleanUp visit={visit} view={view} />
+      <div class="split">
+        <div class="stack">
+          <section class="card overview">
+            <h2>Who gets it now</h2>
+            <p class="summary">{words.summary(view)}</p>
+            {entries.length > 0 && (
+              <Chart timeline={timelineOf(view, entries, words.now, entries.length < ENTRIES_CHARTED)} words={words} />
+            )}
+          </section>
+          <Card title="Rules" hint="From the top, the first that applies decides." action={add}>
+            <RuleList visit={visit} view={view} />
+          </Card>
+        </div>
+        <div class="stack">
+          <Details visit={visit} view={view} lastChange={entries[0]} />
+          {children.length > 0 && (
+            <Card title="Child flags">
+              <ul class="children">
+                {children.map((child) => (
+                  <li>
+                    <a href={link('rules', { flag: child.id })}>{child.name}</a>
+                    <State state={shareOf(child, words.now).state} />
+                  </li>
+                ))}
+              </ul>
+            </Card>
+          )}
+        </div>
+      </div>
+    </FlagFrame>,
+  );
+}
+
+function CleanUp({ visit, view }: { visit: Visit; view: FlagView }): Html {
+  const [first] = stalenessOf(view, visit.operator.words.now);
+  if (!first) return <></>;
+  const remove = !view.inCode && hasRules(view.rules) && mayEdit(visit) && (
+    <a class="button small" href={link('remove-flag', { flag: view.id })} data-dialog>
+      Remove its rules
+    </a>
+  );
+  return (
+    <Notice tone="caution" action={remove}>
+      <strong>{first.reason}</strong> {!remove && first.nextStep}
+    </Notice>
+  );
+}
+
+function Details({ visit, view, lastChange }: { visit: Visit; view: FlagView; lastChange?: StoredEntry }): Html {
+  const { words } = visit.operator;
+  const { owner, expires, permanent, client, salt, checkedAt } = view.declaration ?? {};
+  const subjects = offeredSubjects(view).map(({ id }) => (id === EVERYONE ? 'Everyone' : words.subject(id)));
+  const facts: [string, Child][] = [
+    ['Id', <code>{view.id}</code>],
+    ['Owner', owner],
+    ['Subjects', subjects.join(', ')],
+    ['Expires', permanent ? 'Never: it is permanent' : expires !== undefined && isoOf(expires - 1).slice(0, 10)],
+    ['Browser', client && 'Sent to it when on'],
+    ['Salt', salt && <code>{salt}</code>],
+    ['Last checked', view.inCode && (checkedAt ? <Ago time={checkedAt} words={words} /> : 'Never')],
+    ['Last change', lastChange ? <Ago time={lastChange.at} words={words} /> : 'Never'],
+    ['Changed by', lastChange?.by],
+  ];
+  return (
+    <Card title="Details">
+      <dl class="facts">{facts.map(([name, value]) => value && [<dt>{name}</dt>, <dd>{value}</dd>])}</dl>
+    </Card>
+  );
+}

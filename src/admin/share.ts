@@ -1,0 +1,60 @@
+import { EVERYONE } from '../core/built-in-subjects.js';
+import { percentageAt, type StoredRollout, type TargetKind } from '../core/rules.js';
+import { isLive } from '../core/time.js';
+import type { FlagView } from '../operator/flag-view.js';
+import { decidingRollouts } from '../operator/reach.js';
+import { closedAncestor } from '../operator/wording.js';
+
+/** A flag at a glance. */
+export interface Share {
+  readonly state: 'on' | 'partial' | 'off';
+  /** Of the widest audience that a rule names. Targets do not count. */
+  readonly percentage: number;
+}
+
+export function targetCount({ rules }: FlagView, kind: TargetKind): number {
+  return [...rules.targets.values()].reduce((sum, { counts }) => sum + counts[kind], 0);
+}
+
+export function isUnconditional({ where, when }: StoredRollout): boolean {
+  return !where && !when;
+}
+
+/** What one audience gets from its rollouts, newest first; `undefined` if none of them is live. */
+export function percentageFrom(rollouts: readonly StoredRollout[], time: number): number | undefined {
+  let percentage: number | undefined;
+  for (const rollout of rollouts) {
+    if (!isLive(rollout, time)) continue;
+    percentage = Math.max(percentage ?? 0, percentageAt(rollout, time));
+    if (!rollout.additive) break;
+  }
+  return percentage;
+}
+
+export function shareOf(view: FlagView, now: number): Share {
+  const { rules, declaration, parent } = view;
+  if (rules.switch === 'off' || closedAncestor(view) || declaration?.environment === false) {
+    return { state: 'off', percentage: 0 };
+  }
+  const own: Share =
+    declaration?.environment || rules.switch === 'on' ? { state: 'on', percentage: 100 } : byRules(view, now);
+  if (own.state !== 'on') return own;
+  const share = parent ? shareOf(parent, now) : own;
+  return declaration?.onlyWhen && share.state === 'on' ? { ...share, state: 'partial' } : share;
+}
+
+function byRules(view: FlagView, now: number): Share {
+  const byDefault = view.declaration?.default ?? false;
+  const live = decidingRollouts(view, now).filter((rollout) => !(byDefault && rollout.additive));
+  const percentages = live.map((rollout) => percentageAt(rollout, now));
+  const widest = live.findIndex(isUnconditional);
+  const percentage = percentages[widest] ?? (byDefault ? 100 : Math.max(0, ...percentages));
+
+  const decidesAll = live.some(
+    (it) => isUnconditional(it) && (it.subjectId === EVERYONE || view.declaration?.kind === 'typed'),
+  );
+  const answers = decidesAll ? percentages : [...percentages, byDefault ? 100 : 0];
+  if (answers.every((it) => it === 100) && targetCount(view, 'exclude') === 0) return { state: 'on', percentage };
+  if (answers.every((it) => it === 0) && targetCount(view, 'include') === 0) return { state: 'off', percentage };
+  return { state: 'partial', percentage };
+}

@@ -1,0 +1,25 @@
+import type { Explanation } from '../../core/explanation.js';
+import { environmentVariableOf } from '../../core/ids.js';
+import type { FlagView } from '../../operator/flag-view.js';
+import { conditionsText, type Wording } from '../../operator/wording.js';
+
+/** The deciding rule, as a sentence. */
+export function reasonText(explanation: Explanation, view: FlagView, words: Wording): string {
+  const { state, reason, subjectId = '', identifier, rolloutId, error } = explanation;
+  const answer = state ? 'on' : 'off';
+  const rollout = view.rules.rollouts.find(({ id }) => id === rolloutId);
+  const target = () => `${identifier} of ${words.subject(subjectId)} is ${reason}.`;
+  const sentences: Record<Explanation['reason'], () => string> = {
+    override: () => `A test override turns it ${answer}.`,
+    switch: () => `The switch is ${answer}.`,
+    parent: () => `Its parent flag, ${view.parent?.name}, is off.`,
+    condition: () => `The code allows it only when ${conditionsText(view.declaration?.onlyWhen ?? {}, 'when')}.`,
+    environment: () => `${environmentVariableOf(view.id)} forces it ${answer}.`,
+    excluded: target,
+    included: target,
+    rollout: () => `Rollout ${rolloutId} decides${rollout ? `: ${words.audience(rollout)}` : ''}.`,
+    default: () => `No rule decides, and the default is ${answer}.`,
+    error: () => `A rule could not be evaluated, so the default holds. ${error?.message}`,
+  };
+  return sentences[reason]();
+}

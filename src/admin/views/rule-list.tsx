@@ -1,0 +1,147 @@
+// A flag's rules, in the order of evaluation.
+import type { Child } from 'hono/jsx';
+import { environmentVariableOf } from '../../core/ids.js';
+import { formatCount } from '../../core/limits.js';
+import { percentageAt, type StoredRollout, type TargetKind } from '../../core/rules.js';
+import { whyOverruled } from '../../operator/advice.js';
+import type { FlagView } from '../../operator/flag-view.js';
+import { whyNeverApplies } from '../../operator/reach.js';
+import { conditionsText } from '../../operator/wording.js';
+import { link } from '../links.js';
+import type { Html } from '../reply.js';
+import { targetCount } from '../share.js';
+import { mayEdit, type Visit } from '../visit.js';
+import { Bar } from './status.js';
+import { Ago } from './time.js';
+
+interface RuleProps {
+  readonly title: Child;
+  readonly detail?: Child;
+  /** What it answers, where that is not a percentage. */
+  readonly answer?: boolean;
+  readonly isIdle?: boolean;
+  readonly children?: Child;
+}
+
+interface ListProps {
+  readonly visit: Visit;
+  readonly view: FlagView;
+}
+
+export function RuleList({ visit, view }: ListProps): Html {
+  const { rules, declaration, parent } = view;
+  const isIdle = whyOverruled(view) !== undefined;
+  const isOff = rules.switch === 'off';
+  const isForced = declaration?.environment !== undefined;
+  return (
+    <ol class="rules">
+      {isOff && <Rule title="The switch is off" detail="No rule below counts. They are kept." answer={false} />}
+      {parent && (
+        <Rule title={`Wherever ${parent.name} is off`} detail="The parent flag" answer={false} isIdle={isOff} />
+      )}
+      {declaration?.onlyWhen && (
+        <Rule
+          title={`Unless ${conditionsText(declaration.onlyWhen, 'when')}`}
+          detail="A condition in the code"
+          answer={false}
+          isIdle={isOff}
+        />
+      )}
+      {isForced && (
+        <Rule
+          title={`Forced by ${environmentVariableOf(view.id)}`}
+          detail="No rule below counts while this environment variable is set."
+          answer={declaration.environment}
+          isIdle={isOff}
+        />
+      )}
+      {rules.switch === 'on' && (
+        <Rule title="The switch is on" detail="No rule below counts. They are kept." answer isIdle={isForced} />
+      )}
+      <Targets visit={visit} view={view} kind="exclude" isIdle={isIdle} />
+      <Targets visit={visit} view={view} kind="include" isIdle={isIdle} />
+      {rules.rollouts.map((rollout) => (
+        <Rollout visit={visit} view={view} rollout={rollout} isIdle={isIdle} />
+      ))}
+      <Rule
+        title={rules.rollouts.length + rules.targetCount > 0 ? 'Everyone else' : 'Everyone'}
+        detail="The default in the code"
+        answer={declaration?.default ?? false}
+        isIdle={isIdle}
+      />
+    </ol>
+  );
+}
+
+function Rule({ title, detail, answer, isIdle, children }: RuleProps): Html {
+  return (
+    <li class={isIdle ? 'idle' : undefined}>
+      <div class="rule">
+        <strong>{title}</strong>
+        <small>{detail}</small>
+      </div>
+      {children}
+      {answer !== undefined && <span class={`state ${answer ? 'on' : 'off'}`}>{answer ? 'On' : 'Off'}</span>}
+    </li>
+  );
+}
+
+function Targets({ visit, view, kind, isIdle }: ListProps & { kind: TargetKind; isIdle: boolean }): Html {
+  const lists = [...view.rules.targets].filter(([, { counts }]) => counts[kind] > 0);
+  if (lists.length === 0) return <></>;
+  const parts = lists.map(([id, { counts }]) => `${formatCount(counts[kind])} of ${visit.operator.words.subject(id)}`);
+  const title = (
+    <a href={link('targets', { flag: view.id, kind })}>
+      {formatCount(targetCount(view, kind))} {kind}d
+    </a>
+  );
+  return <Rule title={title} detail={`Targets: ${parts.join(', ')}`} answer={kind === 'include'} isIdle={isIdle} />;
+}
+
+function Rollout({ visit, view, rollout, isIdle }: ListProps & { rollout: StoredRollout; isIdle: boolean }): Html {
+  const { words } = visit.operator;
+  const { id, from, ramp, additive, subjectId } = rollout;
+  const never = whyNeverApplies(view, rollout, words.now);
+  const facts = [
+    `Rollout ${id}`,
+    words.window(rollout),
+    ramp && `ramp from ${rollout.percentage}% to ${ramp.to}% by ${words.time(ramp.at)}`,
+    additive && 'additive',
+  ];
+  const title = (
+    <>
+      {words.audience(rollout)} {never && <span class="mark stale">Never applies</span>}
+      {!never && from !== undefined && from > words.now && (
+        <span class="mark scheduled">
+          Starts <Ago time={from} words={words} />
+        </span>
+      )}
+    </>
+  );
+  const detail = `${facts.filter(Boolean).join(' · ')}${never ? ` · ${never}` : ''}`;
+  const address = { flag: view.id, rollout: id };
+  return (
+    <Rule title={title} detail={detail} isIdle={isIdle || never !== undefined}>
+      {mayEdit(visit) && (
+        <span class="actions">
+          <a
+            class="button small"
+            href={link('rollout', { ...address, subject: subjectId })}
+            aria-label={`Edit rollout ${id}`}
+          >
+            Edit
+          </a>
+          <a
+            class="button small quiet"
+            href={link('remove-rollout', address)}
+            aria-label={`Remove rollout ${id}`}
+            data-dialog
+          >
+            Remove
+          </a>
+        </span>
+      )}
+      <Bar percentage={percentageAt(rollout, words.now)} state={isIdle || never ? 'off' : 'partial'} />
+    </Rule>
+  );
+}

@@ -1,0 +1,49 @@
+import type { FlagView } from '../../operator/flag-view.js';
+import { isScheduled, stalenessOf } from '../../operator/staleness.js';
+import type { Html } from '../reply.js';
+import type { Share } from '../share.js';
+
+export const STATES: Record<Share['state'], string> = { on: 'On', partial: 'Partly on', off: 'Off' };
+export type Mark = 'scheduled' | 'stale' | 'forced' | 'gone';
+export const MARKS: Record<Mark, string> = {
+  scheduled: 'Scheduled',
+  stale: 'Stale',
+  forced: 'Forced by environment',
+  gone: 'No longer in code',
+};
+
+export function marksOf(view: FlagView, now: number): Mark[] {
+  const has: Record<Mark, boolean> = {
+    scheduled: isScheduled(view, now),
+    stale: view.inCode && stalenessOf(view, now).length > 0,
+    forced: view.declaration?.environment !== undefined,
+    gone: !view.inCode,
+  };
+  return (Object.keys(has) as Mark[]).filter((mark) => has[mark]);
+}
+
+export function Marks({ marks }: { marks: readonly Mark[] }): Html {
+  return (
+    <>
+      {marks.map((mark) => (
+        <span class={`mark ${mark}`}>{MARKS[mark]}</span>
+      ))}
+    </>
+  );
+}
+
+export function State({ state }: Pick<Share, 'state'>): Html {
+  return <span class={`state ${state}`}>{STATES[state]}</span>;
+}
+
+/** Drawn in SVG, since the content security policy allows no style attribute. */
+export function Bar({ percentage, state = 'partial' }: { percentage: number; state?: Share['state'] }): Html {
+  return (
+    <span class={`bar ${state}`}>
+      <svg aria-hidden="true">
+        <rect height="100%" rx="3" width={`${percentage > 0 ? Math.max(percentage, 2) : 0}%`} />
+      </svg>
+      <span>{percentage}%</span>
+    </span>
+  );
+}

@@ -14,18 +14,26 @@ let newestApplied = 0;
 function parse(text: string | null | undefined): Ids | undefined {
   try {
     const ids: unknown = JSON.parse(text!);
-    if (Array.isArray(ids) && ids.every((id) => typeof id === 'string')) return ids;
+    return Array.isArray(ids) && ids.every((id) => typeof id === 'string') ? ids : undefined;
   } catch {
-    // Warned of below.
+    return undefined;
   }
-  if (!warned) console.warn('typed-rollout: Flags are off: no valid payload from clientFlagsTag or the endpoint.');
-  warned = true;
-  return undefined;
 }
 
-/** The flags that came with the page. A missing tag is looked for again, since the page may still be loading. */
+function allOff(): Ids {
+  if (!warned) console.warn('typed-rollout: Flags are off: no valid payload from clientFlagsTag or the endpoint.');
+  warned = true;
+  return [];
+}
+
+/** A missing tag is looked for again, since the page may still be loading. */
+function readTag(): Ids | undefined {
+  return (fromTag ??= parse(globalThis.document?.getElementById(TAG_ID)?.textContent));
+}
+
+/** The flags that came with the page. */
 export function pageFlags(): Ids {
-  return (fromTag ??= parse(globalThis.document?.getElementById(TAG_ID)?.textContent)) ?? [];
+  return readTag() ?? allOff();
 }
 
 /** The flags that have replaced those of the page, if any have. */
@@ -34,7 +42,7 @@ export function latestFlags(): Ids | undefined {
 }
 
 export function setFlags(ids: Ids): void {
-  const changed = `${ids}` !== (latest ?? fromTag)?.join();
+  const changed = `${ids}` !== (latest ?? readTag())?.join();
   latest = [...ids];
   if (changed) for (const listener of [...listeners]) listener();
 }
@@ -66,7 +74,7 @@ export async function refreshFlags(url: string = '/flags', init?: RequestInit): 
   // A slow answer must not replace a newer one.
   if (turn > newestApplied) {
     newestApplied = turn;
-    setFlags(ids ?? []);
+    setFlags(ids ?? allOff());
   }
   return ids !== undefined;
 }

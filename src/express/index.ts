@@ -28,8 +28,11 @@ export function flagsMiddleware(options: ManagerOption = {}): Middleware {
 }
 
 /** Guards all that is mounted behind it. Other requests get the application's 404, the fallback or the redirect. */
-export function requireFlag(flag: AnyFlag, options: GuardOptions<RequestHandler> = {}): Middleware {
-  const { admits, fallback, redirect } = parseGuard(flag, options);
+export function requireFlag<Params = Request['params']>(
+  flag: AnyFlag,
+  options: GuardOptions<RequestHandler<Params>> = {},
+): Middleware {
+  const { admits, fallback, redirect } = parseGuard(flag, options as GuardOptions<RequestHandler>);
   const guard: RequestHandler = (request, response, next) => {
     if (admits(request)) return next();
     if (redirect !== undefined) return response.redirect(redirect);

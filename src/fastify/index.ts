@@ -53,8 +53,11 @@ export function flagsMiddleware(options: ManagerOption = {}): Hook {
 const turnedAway = new WeakSet<FastifyRequest>();
 
 /** A hook that guards a route or a plugin. Other requests get the application's 404, the fallback or the redirect. */
-export function requireFlag(flag: AnyFlag, options: GuardOptions<Handler> = {}): Hook {
-  const { admits, fallback, redirect } = parseGuard(flag, options);
+export function requireFlag<Route extends RouteGenericInterface = RouteGenericInterface>(
+  flag: AnyFlag,
+  options: GuardOptions<Handler<Route>> = {},
+): Hook {
+  const { admits, fallback, redirect } = parseGuard(flag, options as GuardOptions<Handler>);
   // Not async: Fastify goes on after an async hook unless the answer is complete, as it is not if the client hung up.
   return (request, reply, done) => {
     // The 404 handler runs the application's preHandler hooks, and this may be one of them.
@@ -65,6 +68,7 @@ export function requireFlag(flag: AnyFlag, options: GuardOptions<Handler> = {}):
   };
 }
 
+// The result is typed `never` so that it fits whatever reply type the route declares.
 /** Serves by `handler`, or else by the fallback or the application's 404. */
 export function flagged<Route extends RouteGenericInterface = RouteGenericInterface>(
   flag: AnyFlag,

@@ -1,0 +1,9 @@
+export interface Account {
+  readonly id: number;
+  readonly seats: number;
+}
+
+export interface User {
+  readonly id: number;
+  readonly email: string;
+}

@@ -14,12 +14,49 @@ const entry = Object.fromEntries(
   ].filter(([, file]) => existsSync(file)),
 );
 
+// Each file that an import reaches costs Node about a millisecond, so what the root needs goes into one.
+const ROOT_MODULES = /[\\/]src[\\/](core|manager|store[\\/]memory)[\\/](?!snapshot-file|.*\.d\.ts$)/;
+const groups = [
+  // The browser's client shares this one module, and must not get the rest with it.
+  { name: 'members', test: /[\\/]core[\\/]members\.ts$/, priority: 1 },
+  { name: 'root', test: ROOT_MODULES },
+];
+
+/**
+ * Makes murmurhash return the same 32 bits signed. V8 allocates for each unsigned result over 2³¹, which is every
+ * second check. src/core/hash.ts reads either form.
+ */
+const signedHash = {
+  name: 'signed-hash',
+  transform: {
+    filter: { id: /[\\/]murmurhash\.js$/ },
+    handler(code) {
+      const parts = code.split('return h1 >>> 0;');
+      if (parts.length !== 2) this.error('murmurhash has changed. Find the line on which its v3 returns.');
+      return parts.join('return h1 | 0;');
+    },
+  },
+};
+
 export default defineConfig({
   entry,
   format: ['esm', 'cjs'],
   target: 'node20',
   dts: true,
   fixedExtension: true,
-  // Jest cannot run import() from CommonJS.
-  outputOptions: { dynamicImportInCjs: false },
+  // These two are CommonJS. To import either, Node would start its CommonJS lexer, which takes longer than all the rest.
+  deps: { alwaysBundle: ['ipaddr.js', 'murmurhash'], onlyBundle: ['ipaddr.js', 'murmurhash'] },
+  copy: [
+    { from: 'node_modules/ipaddr.js/LICENSE', to: 'dist/licenses/ipaddr.js' },
+    { from: 'node_modules/murmurhash/README.md', to: 'dist/licenses/murmurhash' },
+  ],
+  plugins: [signedHash],
+  checks: { pluginTimings: false },
+  outputOptions: {
+    codeSplitting: { groups },
+    // Jest cannot run import() from CommonJS.
+    dynamicImportInCjs: false,
+    // It would put an import of node:module into the core, which must run anywhere.
+    polyfillRequire: false,
+  },
 });

@@ -2,7 +2,7 @@
 import { EVERYONE } from './built-in-subjects.js';
 import type { DeclaredFlag } from './declared-flag.js';
 import type { Reason, Trace } from './explanation.js';
-import { bucketOf, BUCKETS, thresholdOf } from './hash.js';
+import { bucketOf, BUCKETS, isUnder, thresholdOf } from './hash.js';
 import { identifierText, refusePromise } from './identifier.js';
 import type { Plan, PlannedRollout, Reader } from './plan.js';
 import { processWide } from './process-wide.js';
@@ -140,7 +140,7 @@ function byRollout(
     return decide(plan.default, 'error', trace);
   }
 
-  const state = threshold === BUCKETS || (threshold > 0 && bucketOf(plan.seed, identifier) < threshold);
+  const state = threshold === BUCKETS || (threshold > 0 && isUnder(threshold, plan.seed, identifier));
   if (!state && rollout.additive) return undefined;
   if (trace !== undefined) traceRollout(trace, plan, rollout, identifier, threshold);
   return decide(state, 'rollout', trace);

@@ -14,17 +14,19 @@ const views = Array.from({ length: SHORT + 1 }, (_, length) => scratch.subarray(
 function utf8(text: string): Uint8Array {
   const length = text.length;
   if (length > SHORT) return encoder.encode(text);
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f) return encoder.encode(text);
-    scratch[index] = code;
-  }
-  return views[length]!;
+  let allBits = 0;
+  for (let index = 0; index < length; index++) allBits |= scratch[index] = text.charCodeAt(index);
+  return allBits > 0x7f ? encoder.encode(text) : views[length]!;
+}
+
+/** The build makes murmurhash answer with a signed integer, which V8 need not allocate. The bits are the same. */
+function hashOf(seed: number, text: string): number {
+  return murmur3(utf8(text), seed) >>> 0;
 }
 
 /** Frozen, like `bucketOf`. Signed, because V8 passes a signed 32-bit integer without allocating; the bits are the same. */
 export function seedOf(saltOrFlagId: string): number {
-  return murmur3(utf8(saltOrFlagId), 0) | 0;
+  return hashOf(0, saltOrFlagId) | 0;
 }
 
 /**
@@ -34,7 +36,12 @@ export function seedOf(saltOrFlagId: string): number {
  * user who had the feature.
  */
 export function bucketOf(seed: number, identifier: string): number {
-  return Math.floor((murmur3(utf8(identifier), seed) * BUCKETS) / 2 ** 32);
+  return Math.floor((hashOf(seed, identifier) * BUCKETS) / 2 ** 32);
+}
+
+/** Whether `bucketOf` is under a whole threshold. Both products are exact, so nothing need be divided or rounded. */
+export function isUnder(threshold: number, seed: number, identifier: string): boolean {
+  return hashOf(seed, identifier) * BUCKETS < threshold * 2 ** 32;
 }
 
 /** A rollout is on for the buckets under this. */

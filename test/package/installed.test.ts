@@ -106,5 +106,5 @@ test('the root loads neither knex, a driver nor a web framework', () => {
       console.log(JSON.stringify([...new Set(packages)].filter(Boolean).sort()));
     });`,
   );
-  expect(loaded).toEqual(['ipaddr.js', 'murmurhash', 'typed-rollout']);
+  expect(loaded).toEqual(['typed-rollout']);
 });

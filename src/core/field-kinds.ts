@@ -67,8 +67,12 @@ function readNumber(value: unknown): number {
 
 export function isAmong(condition: unknown, parse: (value: unknown) => string): ParsedCondition {
   const values = oneOrMore(condition, parse);
+  const [first] = values;
   const set = new Set(values);
-  return { json: Array.isArray(condition) ? values : values[0]!, matches: (value) => set.has(readText(value)) };
+  return {
+    json: Array.isArray(condition) ? values : first!,
+    matches: set.size === 1 ? (value) => readText(value) === first : (value) => set.has(readText(value)),
+  };
 }
 
 const TEXT_OPERATORS: Record<string, (text: string, part: string) => boolean> = {

@@ -8,9 +8,14 @@ export type MaybeIdentifier = Identifier | null | undefined;
 
 /** The text of an identifier, or `undefined` for "not one of mine". Throws a `TypeError` for anything else. */
 export function identifierText(value: unknown): string | undefined {
-  if (typeof value === 'string') return value === '' ? undefined : value;
+  // The usual case stands alone, so that V8 inlines it into every check.
+  return typeof value === 'string' && value.length > 0 ? value : otherIdentifierText(value);
+}
+
+function otherIdentifierText(value: unknown): string | undefined {
   if (value === undefined || value === null) return undefined;
   if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value);
+  if (value === '') return undefined;
   refusePromise(value);
   throw new TypeError(`${show(value)} is no identifier. Give a string, a safe integer or a bigint.`);
 }

@@ -5,18 +5,43 @@ export interface TargetWindow extends Window {
   readonly kind: TargetKind;
 }
 
-type Shard = Map<string, readonly TargetWindow[]>;
-
 // A change copies only the shards that it touches, and no Map grows large enough for a rehash to stall the process.
 const SHARDS = 256;
 const SHARD_ABOVE = 16_384;
+const FILTER_BITS_PER_IDENTIFIER = 16;
 
-function shardIndex(identifier: string, shards: number): number {
-  if (shards === 1) return 0;
+/** Picks an identifier's shard by its top bits, and its bit of the filter by its low ones. It is never stored. */
+function hashOf(identifier: string): number {
   let hash = 0;
-  for (let index = 0; index < identifier.length; index++)
-    hash = (Math.imul(hash, 31) + identifier.charCodeAt(index)) | 0;
-  return Math.imul(hash, 0x9e3779b1) >>> 24;
+  for (let index = 0; index < identifier.length; index++) {
+    hash = Math.imul(hash ^ identifier.charCodeAt(index), 0x9e3779b1);
+  }
+  return hash ^ (hash >>> 16);
+}
+
+function shardIndex(hash: number, shards: number): number {
+  return (hash >>> 24) & (shards - 1);
+}
+
+/** Windows by identifier. Only its builder changes it, before the first lookup. */
+class Shard extends Map<string, readonly TargetWindow[]> {
+  private filter: Int32Array | undefined = undefined;
+
+  /** Most checks are for somebody who is not listed. One bit says so, several times faster than the Map would. */
+  mayHold(hash: number): boolean {
+    const filter = this.filter ?? this.makeFilter();
+    return (filter[(hash >>> 5) & (filter.length - 1)]! & (1 << hash)) !== 0;
+  }
+
+  private makeFilter(): Int32Array {
+    const words = Math.max((this.size * FILTER_BITS_PER_IDENTIFIER) / 32, 1);
+    const filter = new Int32Array(2 ** Math.ceil(Math.log2(words)));
+    for (const identifier of this.keys()) {
+      const hash = hashOf(identifier);
+      filter[(hash >>> 5) & (filter.length - 1)]! |= 1 << hash;
+    }
+    return (this.filter = filter);
+  }
 }
 
 export interface TargetCounts {
@@ -37,7 +62,9 @@ export class TargetList {
 
   /** What the live targets say of an identifier. An exclusion wins. */
   lookUp(identifier: string, now: number): TargetKind | undefined {
-    const windows = this.shards[shardIndex(identifier, this.shards.length)]!.get(identifier);
+    const hash = hashOf(identifier);
+    const shard = this.shards[shardIndex(hash, this.shards.length)]!;
+    const windows = shard.mayHold(hash) ? shard.get(identifier) : undefined;
     if (windows === undefined) return undefined;
     let verdict: TargetKind | undefined;
     for (let index = 0; index < windows.length && verdict !== 'exclude'; index++) {
@@ -77,7 +104,7 @@ export class TargetListBuilder {
   private readonly sharedWindows = new Map<string, readonly [TargetWindow]>();
 
   constructor(base?: TargetList) {
-    this.shards = base ? [...base.shards] : [new Map()];
+    this.shards = base ? [...base.shards] : [new Shard()];
     this.counts = { include: 0, exclude: 0, timed: 0, ...base?.counts };
   }
 
@@ -128,13 +155,13 @@ export class TargetListBuilder {
   }
 
   private writableShard(identifier: string): Shard {
-    const index = shardIndex(identifier, this.shards.length);
-    if (!this.copied.has(this.shards[index]!)) this.copied.add((this.shards[index] = new Map(this.shards[index])));
+    const index = shardIndex(hashOf(identifier), this.shards.length);
+    if (!this.copied.has(this.shards[index]!)) this.copied.add((this.shards[index] = new Shard(this.shards[index])));
     return this.shards[index]!;
   }
 
   private split(whole: Shard): void {
-    this.shards = Array.from({ length: SHARDS }, () => new Map());
+    this.shards = Array.from({ length: SHARDS }, () => new Shard());
     for (const [identifier, windows] of whole) this.writableShard(identifier).set(identifier, windows);
   }
 }

@@ -16,10 +16,10 @@ function pinFor(registry: Registry, request: object): Pin {
 
 export function statesForRequest(registry: Registry, request: object): Record<string, boolean> {
   const pin = pinFor(registry, request);
-  // No prototype, so that "constructor" and "__proto__" are ids like any other.
+  // The prototype comes last, so that "__proto__" is an id like any other. React refuses an object that has none.
   const states = Object.create(null) as Record<string, boolean>;
   for (const flag of registry.flags.values()) states[flag.declaration.id] = stateOf(flag, request, pin);
-  return states;
+  return Object.setPrototypeOf(states, Object.prototype) as Record<string, boolean>;
 }
 
 export function clientFlags(registry: Registry, request: object): string[] {

@@ -1,30 +1,14 @@
-import { FlagManager, GlobalFlag, TypedFlag, TypedSubject, type StartOptions } from 'typed-rollout';
-import { onTestFinished, vi } from 'vitest';
+import { GlobalFlag, TypedFlag, type StartOptions } from 'typed-rollout';
+import { vi } from 'vitest';
+import { accounts, newManager } from '../support/application.js';
 
-export interface Account {
-  readonly id: string;
-}
-
-class AccountSubject extends TypedSubject<Account> {
-  readonly id = 'accounts';
-  objectForRequest() {
-    return undefined;
-  }
-  identifierForObject(account: Account) {
-    return account.id;
-  }
-}
-
-export const accounts = new AccountSubject();
+export { accounts };
 
 /** A manager with two flags, which stops with the test. */
 export function application() {
-  const flags = new FlagManager();
-  const sudoku = new TypedFlag<Account>('sudoku', { manager: flags, subjects: [accounts] });
+  const { manager: flags, errors } = newManager();
+  const sudoku = new TypedFlag<{ id: string }>('sudoku', { manager: flags, subjects: [accounts] });
   const banner = new GlobalFlag('banner', { manager: flags });
-  const errors: Error[] = [];
-  flags.on('error', (error) => errors.push(error));
-  onTestFinished(() => flags.stop());
   return { flags, sudoku, banner, errors, has: (id: string) => sudoku.stateForObject({ id }) };
 }
 

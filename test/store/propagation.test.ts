@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { FlagManager, GlobalFlag } from 'typed-rollout';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { newManager, setClock } from '../support/application.js';
 import { startProxy } from '../support/proxy.js';
 import { runSql } from '../support/servers.js';
 import { accounts, application, identifiers, started, until } from './application.js';
@@ -132,8 +133,7 @@ describeOn(EVERY_KIND, 'propagation', (databases) => {
 
   it('shares one query among concurrent refreshes with maxAge, and is free while fresh', async () => {
     const { db, writer, reader } = await pair();
-    vi.useFakeTimers({ toFake: ['Date'] });
-    onTestFinished(() => void vi.useRealTimers());
+    setClock(Date.now());
     const statements = statementsOf(db);
     const refreshMany = () => Promise.all(identifiers(50).map(() => reader.flags.refresh({ maxAge: 30_000 })));
     await refreshMany();
@@ -161,8 +161,7 @@ describeOn(EVERY_KIND, 'propagation', (databases) => {
     await run({ new: 'New', both: 'After' }, 'both');
     await started({ db: databases.db(address) });
 
-    const viewer = new FlagManager();
-    onTestFinished(() => viewer.stop());
+    const { manager: viewer } = newManager();
     await viewer.start({ db: databases.db(address), readOnly: true });
     const { flags, subjects } = await viewer.catalog();
     expect([...flags.keys()].sort()).toEqual(['banner', 'both', 'new', 'old', 'sudoku']);

@@ -1,6 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { accounts, application, failureOf, started, until } from './application.js';
 import { databasesOf, describeOn, EVERY_KIND, temporaryPath } from './databases.js';
@@ -85,14 +85,13 @@ describe.for(['sqlite3', 'better-sqlite3'] as const)('a file on %s', (kind) => {
   it('is reloaded after SQLite restores a backup into it', async () => {
     const [path, copy] = [temporaryPath('flags.db'), temporaryPath('backup.db')];
     const { flags, sudoku, has } = await started({ db: databasesOf(kind).db(path) });
-    const copyFile = async (from: string, to: string) => {
-      const source = new Sqlite(from);
-      await source.backup(to).finally(() => source.close());
-    };
+    // In another process, since two builds of SQLite in one do not see each other's locks.
+    const script = "require('better-sqlite3')(process.argv[1]).backup(process.argv[2])";
+    const copyFile = (from: string, to: string) => execFileSync(process.execPath, ['-e', script, from, to]);
     await flags.include(sudoku, accounts, 'saved');
-    await copyFile(path, copy);
+    copyFile(path, copy);
     await flags.include(sudoku, accounts, 'lost');
-    await copyFile(copy, path);
+    copyFile(copy, path);
     await flags.refresh();
     expect([has('saved'), has('lost')]).toEqual([true, false]);
   });
@@ -105,12 +104,12 @@ describe('SQLite', () => {
 
   it('does not hold up stop while start waits for a lock', async () => {
     const path = temporaryPath('flags.db');
-    const holder = databasesOf('better-sqlite3').knex(path);
+    const holder = databasesOf('sqlite3').knex(path);
     await holder.raw('begin exclusive');
     const db = databasesOf('sqlite3').knex(path);
     const { flags } = application();
     let refusals = 0;
-    db.on('query-error', () => refusals++);
+    db.on('query-error', ({ code }) => code === 'SQLITE_BUSY' && refusals++);
     const starting = flags.start({ db, lockTimeout: 600_000 });
     await until(() => refusals > 0);
     await flags.stop();

@@ -36,8 +36,11 @@ export class CatalogPublisher {
   }
 
   private rows(now: number): CatalogRow[] {
-    for (const [id, flag] of this.registry.flags) {
-      if (flag.checked) this.checkedAt.set(id, now);
+    for (const flag of this.registry.flags.values()) {
+      // A parent decides for its children, so it is in use as long as one of them is.
+      for (let used = flag.checked ? flag : undefined; used; used = used.parent) {
+        this.checkedAt.set(used.declaration.id, now);
+      }
       flag.checked = false;
     }
     return definitionsOf(this.registry).map(({ kind, id, definition }) => {

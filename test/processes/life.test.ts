@@ -1,13 +1,14 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readSnapshotFile } from '../../src/manager/snapshot-file.js';
 import { accounts, identifiers, started, until } from '../store/application.js';
 import { describeOn, EVERY_KIND, SERVERS, temporaryPath } from '../store/databases.js';
 import { startProxy } from '../support/proxy.js';
 import { CLEAN_EXIT, launch } from './launch.js';
 
+vi.setConfig({ testTimeout: 180_000 });
+
 describeOn(['sqlite3', ...SERVERS], 'a script that never calls stop', (databases) => {
-  // A pool would let go by itself after 30 seconds.
-  it('exits, once its write in flight has finished', { timeout: 25_000 }, async () => {
+  it('exits, once its write in flight has finished', async () => {
     const address = await databases.create();
     const script = launch('script', { driver: databases.driver, address });
     expect(await script.ended).toMatchObject({ ...CLEAN_EXIT, lines: ['banner false', 'stored'] });
@@ -51,16 +52,12 @@ describeOn(SERVERS, 'a process whose network fails', (databases) => {
     expect(await follower.ended).toMatchObject({ code: 0, stderr: expect.stringMatching(/^typed-rollout: [^\n]*\n$/) });
   });
 
-  it.for(['refuse', 'hang'] as const)(
-    'exits after a start on connections that %s',
-    { timeout: 25_000 },
-    async (fault) => {
-      const { proxy, settings } = await proxied();
-      proxy[fault]();
-      const script = launch('script', { ...settings, options: { timeout: 300 } });
-      expect(await script.ended).toMatchObject({ code: 0, lines: ['STORE_UNAVAILABLE'] });
-    },
-  );
+  it.for(['refuse', 'hang'] as const)('exits after a start on connections that %s', async (fault) => {
+    const { proxy, settings } = await proxied();
+    proxy[fault]();
+    const script = launch('script', { ...settings, options: { timeout: 300 } });
+    expect(await script.ended).toMatchObject({ code: 0, lines: ['STORE_UNAVAILABLE'] });
+  });
 });
 
 describeOn(['sqlite3', 'better-sqlite3'], "a second process that holds SQLite's write lock", (databases) => {

@@ -1,33 +1,31 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { identifiers, started, until } from '../store/application.js';
 import { describeOn, EVERY_KIND, SERVERS } from '../store/databases.js';
 import { CLEAN_EXIT, launch } from './launch.js';
 
+vi.setConfig({ testTimeout: 240_000 });
+
 describeOn(EVERY_KIND, 'processes that write', (databases) => {
   const { driver } = databases;
 
-  it(
-    'lose and double nothing when twenty migrate an empty database and change one flag',
-    { timeout: 240_000 },
-    async () => {
-      const address = await databases.create();
-      const names = identifiers(20, 'writer');
-      const writers = names.map((name) => launch('writer', { driver, address, name }));
-      for (const writer of writers) await writer.said('ready');
-      for (const writer of writers) writer.signal();
-      for (const writer of writers) expect(await writer.ended).toMatchObject(CLEAN_EXIT);
+  it('lose and double nothing when twenty migrate an empty database and change one flag', async () => {
+    const address = await databases.create();
+    const names = identifiers(20, 'writer');
+    const writers = names.map((name) => launch('writer', { driver, address, name }));
+    for (const writer of writers) await writer.said('ready');
+    for (const writer of writers) writer.signal();
+    for (const writer of writers) expect(await writer.ended).toMatchObject(CLEAN_EXIT);
 
-      const { flags, sudoku, has } = await started({ db: databases.db(address) });
-      const history = await flags.history(sudoku);
-      expect(history.map(({ revision }) => revision)).toEqual(Array.from({ length: 81 }, (_, index) => 81 - index));
-      expect(history.flatMap(({ by }) => by ?? []).sort()).toEqual([...names, 'seed'].sort());
-      expect(flags.rollouts(sudoku)).toHaveLength(21);
-      expect(names.flatMap((name) => identifiers(3, `${name}-`)).filter((id) => !has(id))).toEqual([]);
-      const db = databases.knex(address);
-      expect(await db('typed_rollout_targets')).toHaveLength(61);
-      expect(await db('typed_rollout_migrations')).toHaveLength(1);
-    },
-  );
+    const { flags, sudoku, has } = await started({ db: databases.db(address) });
+    const history = await flags.history(sudoku);
+    expect(history.map(({ revision }) => revision)).toEqual(Array.from({ length: 81 }, (_, index) => 81 - index));
+    expect(history.flatMap(({ by }) => by ?? []).sort()).toEqual([...names, 'seed'].sort());
+    expect(flags.rollouts(sudoku)).toHaveLength(21);
+    expect(names.flatMap((name) => identifiers(3, `${name}-`)).filter((id) => !has(id))).toEqual([]);
+    const db = databases.knex(address);
+    expect(await db('typed_rollout_targets')).toHaveLength(61);
+    expect(await db('typed_rollout_migrations')).toHaveLength(1);
+  });
 
   it('leave a whole change with its entry, or neither, when they are killed', async () => {
     const address = await databases.create();
@@ -62,7 +60,7 @@ describeOn(EVERY_KIND, 'processes that write', (databases) => {
 });
 
 describeOn(SERVERS, 'a server that is killed under load', (databases) => {
-  it('costs no check, no acknowledged write and no process', { timeout: 180_000 }, async () => {
+  it('costs no check, no acknowledged write and no process', async () => {
     const address = await databases.create();
     const first = await started({ db: address });
     await first.flags.turnOn(first.banner);

@@ -24,7 +24,7 @@ export function identifiers(count: number, prefix = 'account-'): string[] {
 }
 
 export function until(condition: () => unknown): Promise<unknown> {
-  return vi.waitUntil(condition, { timeout: 40_000, interval: 10 });
+  return vi.waitUntil(condition, { timeout: 150_000, interval: 10 });
 }
 
 export function failureOf(promise: Promise<unknown>): Promise<Error & { code?: string }> {

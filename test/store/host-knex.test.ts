@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { expect, it } from 'vitest';
 import { accounts, failureOf, identifiers, started, until } from './application.js';
-import { describeOn, EVERY_KIND } from './databases.js';
+import { describeOn, EVERY_KIND, SERVERS } from './databases.js';
 
 const ONE_CONNECTION = { pool: { min: 1, max: 1 } };
 
@@ -122,7 +122,11 @@ describeOn(EVERY_KIND, "the application's own knex", (databases) => {
       'query',
       ({ sql }) => sql.startsWith('update typed_rollout_state') && !first.isCompleted() && first.commit(),
     );
-    await secondDb.transaction((transaction) => flags.rollout(sudoku, accounts, 20, { transaction }));
+    await secondDb.transaction(async (transaction) => {
+      // On MySQL, plain reads see the state of this moment from here on.
+      if (SERVERS.includes(databases.kind)) await transaction('orders');
+      await flags.rollout(sudoku, accounts, 20, { transaction });
+    });
     await flags.refresh();
     expect(flags.rollouts(sudoku)).toMatchObject([
       { id: 2, percentage: 20 },

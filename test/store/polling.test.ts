@@ -99,6 +99,18 @@ describe('polling', () => {
   });
 });
 
+describe('the catalog', () => {
+  it('counts the check of a child as one of its ancestors', async () => {
+    const store = new MemoryStore();
+    const { flags, banner } = await started({ store });
+    banner.child('unused');
+    banner.child('top').child('left').state();
+    await flags.stop();
+    const checked = (await store.catalog()).filter(({ checkedAt }) => checkedAt > 0).map(({ id }) => id);
+    expect(checked.sort()).toEqual(['banner', 'banner:top', 'banner:top:left']);
+  });
+});
+
 describe('the snapshot file', () => {
   async function saved() {
     const folder = temporaryFolder();

@@ -12,7 +12,7 @@ const TABLES = ['flags', 'history', 'once', 'rollouts', 'state', 'targets'].map(
 
 function statementsOf(db: Knex): string[] {
   const statements: string[] = [];
-  db.on('query', ({ sql }) => statements.push(sql));
+  db.on('query', ({ sql }) => sql.startsWith('pragma busy_timeout') || statements.push(sql));
   return statements;
 }
 
@@ -50,9 +50,11 @@ describeOn(EVERY_KIND, 'propagation', (databases) => {
     const query = vi.spyOn(db.client, 'query');
     await writer.flags.include(writer.sudoku, accounts, 'one more');
     await reader.flags.refresh();
-    const answers = query.mock.settledResults.map(({ value: { response } }) =>
-      databases.driver === 'mysql2' ? response[0] : databases.driver === 'pg' ? (response.rows ?? []) : response,
-    );
+    const answers = query.mock.settledResults
+      .filter(({ value }) => value.sql.startsWith('select'))
+      .map(({ value: { response } }) =>
+        databases.driver === 'mysql2' ? response[0] : databases.driver === 'pg' ? (response.rows ?? []) : response,
+      );
     // The head, the entries of the old and the new revision, and the target.
     expect(answers.flat()).toHaveLength(4);
     expect([reader.has('one more'), reader.has('account-500')]).toEqual([true, true]);

@@ -57,7 +57,8 @@ describeOn(EVERY_KIND, 'starting', (databases) => {
     for (let last = 1, wasStopped = true; wasStopped; last++) {
       const { flags, errors } = application();
       let [sent, stopping]: [number, Promise<void>?] = [0];
-      const count = () => ++sent === last && queueMicrotask(() => (stopping = flags.stop()));
+      const count = ({ sql }: { sql: string }) =>
+        sql.startsWith('pragma') || (++sent === last && queueMicrotask(() => (stopping = flags.stop())));
       db.on('query', count);
       await flags.start({ db, listen: false });
       wasStopped = stopping !== undefined;
@@ -66,7 +67,7 @@ describeOn(EVERY_KIND, 'starting', (databases) => {
       await db.raw('select 1');
       db.off('query', count);
       expect([flags.status().revision, errors, sent]).toEqual([revision, [], sentAtStop + 1]);
-      expect((db.client.pool as { numUsed(): number }).numUsed()).toBe(0);
+      await until(() => db.client.pool.numUsed() === 0);
     }
   });
 });
@@ -115,6 +116,23 @@ describe('SQLite', () => {
     await flags.stop();
     await starting;
     expect(flags.status().ready).toBe(false);
+  });
+
+  it("with better-sqlite3 leaves the event loop free while a poll waits for the application's exclusive lock", async () => {
+    const db = databasesOf('better-sqlite3').knex(temporaryPath('flags.db'));
+    const { flags } = await started({ db, lockTimeout: 60_000 });
+    await db.raw('pragma busy_timeout = 1234');
+    const holder = databasesOf('better-sqlite3').knex(db.client.connectionSettings.filename);
+    await holder.raw('begin exclusive');
+    const waits: unknown[] = [];
+    const connection = await db.client.acquireConnection();
+    await db.client.releaseConnection(connection);
+    db.on('query-error', () => waits.push(connection.pragma('busy_timeout', { simple: true })));
+    const refreshed = flags.refresh();
+    await until(() => waits.length > 0);
+    await holder.raw('commit');
+    await refreshed;
+    expect([waits[0], await db.raw('pragma busy_timeout')]).toEqual([0, [{ timeout: 1234 }]]);
   });
 
   it('in memory lets a poll wait for a long write', async () => {

@@ -76,9 +76,16 @@ export class Database {
   }
 
   /** For reads. They do not queue for the host's pool, which its transactions can hold for any length of time. */
-  readingSession<T>(work: Work<T>): Promise<T> {
+  async readingSession<T>(work: Work<T>): Promise<T> {
     if (!this.isHostPoolFull() || !this.canConnectOutsidePool) return this.session(work);
-    return this.spare.use((connection) => this.run(connection, work));
+    let isConnected = false;
+    try {
+      return await this.spare.use((connection) => ((isConnected = true), this.run(connection, work)));
+    } catch (error) {
+      if (isConnected) throw error;
+      // The server may have no room for one more.
+      return this.session(work);
+    }
   }
 
   /** The connection does not hold the process. End it with `hangUp`. */
@@ -118,7 +125,9 @@ export class Database {
     const session = new Session(this.client, connection, this.dialect, this.settings);
     this.sessions.add(session);
     try {
-      return await work(session);
+      // While better-sqlite3 waits for a lock, even to read, the event loop stands still.
+      const blocks = this.client.driverName === 'better-sqlite3';
+      return await (blocks ? session.withSettings(false, () => work(session)) : work(session));
     } finally {
       this.sessions.delete(session);
     }

@@ -5,7 +5,7 @@ export type Binding = string | number | null;
 export type Row = Record<string, unknown>;
 
 /** The statements that change settings of the connection, and those that put them back. */
-interface WriteSettings {
+interface SettingChanges {
   readonly apply: readonly string[];
   readonly restore: readonly string[];
 }
@@ -31,7 +31,7 @@ export interface Dialect {
   /** Ends each read under the write lock, where a plain one could see an older state. */
   readonly readLatest: string;
   /** Above all, they bound the wait for locks. */
-  writeSettings(session: Session, milliseconds: number, joined: boolean): Promise<WriteSettings>;
+  settingsFor(session: Session, milliseconds: number, joined: boolean): Promise<SettingChanges>;
   /** Runs a migration under a lock that ends with the connection, so that a killed process leaves none behind. */
   whileMigrating(session: Session, migrate: () => Promise<void>): Promise<void>;
   /** Follows a table's name. Planners go by statistics, which after a bulk insert lead them to scan for every page. */
@@ -72,7 +72,7 @@ const sqlite: Dialect = {
   beginWrite: ['begin immediate'],
   useIndex: (name) => `indexed by ${name}`,
   // SQLite's own wait would block a thread, and with better-sqlite3 the event loop. The session retries instead.
-  async writeSettings(session) {
+  async settingsFor(session) {
     const before = Number((await session.query('pragma busy_timeout'))[0]?.timeout);
     if (before === 0) return { apply: [], restore: [] };
     return { apply: ['pragma busy_timeout = 0'], restore: [`pragma busy_timeout = ${before}`] };
@@ -102,7 +102,7 @@ const postgres: Dialect = {
   beginWrite: ['begin isolation level read committed'],
   useIndex: () => '',
   beginIndexedRead: [`begin read only; ${setLocal(INDEXES_ONLY)}`],
-  async writeSettings(session, milliseconds, joined) {
+  async settingsFor(session, milliseconds, joined) {
     const settings = { lock_timeout: Math.ceil(milliseconds), ...INDEXES_ONLY };
     if (!joined) {
       return {
@@ -141,7 +141,7 @@ const mysql: Dialect = {
   beginWrite: ['start transaction'],
   readLatest: ' for update',
   useIndex: (name) => `force index (${name})`,
-  async writeSettings(session, milliseconds, joined) {
+  async settingsFor(session, milliseconds, joined) {
     const [before] = await session.query('select @@innodb_lock_wait_timeout as locks, @@wait_timeout as silence');
     const set = (locks: unknown, silence: unknown) => [
       `set session innodb_lock_wait_timeout = ${Number(locks)}, session wait_timeout = ${Number(silence)}`,
@@ -153,7 +153,7 @@ const mysql: Dialect = {
   },
   // MySQL cannot roll back DDL. Each statement can be run again, so the next process finishes what a killed one began.
   whileMigrating: (session, migrate) =>
-    session.withWriteSettings(false, async () => {
+    session.withSettings(false, async () => {
       const name = "concat('typed_rollout_', md5(database()))";
       const seconds = Math.ceil(session.lockTimeout / 1000);
       const [lock] = await session.waitingQuery(`select get_lock(${name}, ${seconds}) as held`);

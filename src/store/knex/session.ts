@@ -48,16 +48,14 @@ export class Session {
     const transact = (body: () => Promise<T>) => this.transact(dialect.beginWrite, ['commit'], ['rollback'], body);
     // Postgres takes its settings inside the transaction; SQLite needs them before, since it locks as it begins.
     return dialect.name === 'postgres'
-      ? transact(() => this.withWriteSettings(false, work))
-      : this.withWriteSettings(false, () => transact(work));
+      ? transact(() => this.withSettings(false, work))
+      : this.withSettings(false, () => transact(work));
   }
 
   /** A part of the host's transaction. If it fails, only that part is undone, and the transaction goes on. */
   async joining<T>(work: () => Promise<T>): Promise<T> {
     const [begin, release] = ['savepoint typed_rollout', 'release savepoint typed_rollout'];
-    return this.withWriteSettings(true, () =>
-      this.transact([begin], [release], [`rollback to ${begin}`, release], work),
-    );
+    return this.withSettings(true, () => this.transact([begin], [release], [`rollback to ${begin}`, release], work));
   }
 
   /** If putting things back fails, the connection is in no known state, and must not return to the pool. */
@@ -100,8 +98,8 @@ export class Session {
     }
   }
 
-  async withWriteSettings<T>(joined: boolean, work: () => Promise<T>): Promise<T> {
-    const { apply, restore } = await this.dialect.writeSettings(this, this.lockTimeout, joined);
+  async withSettings<T>(joined: boolean, work: () => Promise<T>): Promise<T> {
+    const { apply, restore } = await this.dialect.settingsFor(this, this.lockTimeout, joined);
     try {
       return await this.undoneBy(restore, () => this.runAll(apply).then(work));
     } finally {

@@ -5,7 +5,8 @@ import { percentageAt, type StoredRollout } from '../core/rules.js';
 import { isLive } from '../core/time.js';
 import type { Change } from '../store/store.js';
 import type { FlagView } from './flag-view.js';
-import { covers, rangeOf, whyNeverApplies } from './reach.js';
+import { liveTargets } from './live-targets.js';
+import { covers, forcesDefault, isAsWide, rangeOf, whyNeverApplies } from './reach.js';
 import { closedAncestor, plural, type Wording } from './wording.js';
 
 export interface Warning {
@@ -16,6 +17,8 @@ export interface Warning {
 }
 
 export const NOTHING_CHANGES: Warning = { kind: 'no-effect', text: 'Nothing changes: the rules already say this.' };
+
+const MAX_OLDER_NAMED = 4;
 
 const loss = (text: string): Warning => ({ kind: 'loss', text });
 const noEffect = (why: string): Warning => ({ kind: 'no-effect', text: `This has no effect: ${why}.` });
@@ -28,10 +31,14 @@ export function adviseOn(before: FlagView, change: Change, words: Wording): Warn
   if (!before.inCode && change.flag.present) {
     warnings.push({ kind: 'unknown', text: `No code is known to declare flag "${before.id}".` });
   }
-  if (detail.after.switch === 'off') return [...warnings, loss('Everybody who has the feature loses it.')];
+  if (detail.after.switch === 'off') return [...warnings, onTurningOff(before)];
   const overruled = whyOverruled(after, detail.after.switch !== undefined);
   if (overruled) warnings.push({ kind: 'no-effect', text: `This has no effect for now: ${overruled}.` });
-  if (detail.before.switch === 'on') warnings.push(loss('Those whom the rules do not give the feature lose it.'));
+  if (detail.before.switch === 'on') warnings.push(loss('Those whom the rules leave out lose the feature.'));
+  const { exclude } = liveTargets(after, words.now);
+  if (detail.after.switch === 'on' && exclude > 0 && !overruled) {
+    warnings.push({ kind: 'takeover', text: `The switch also overrules ${plural(exclude, 'exclusion')}.` });
+  }
 
   const [dropped = [], put = []] = [detail.before.rollouts, detail.after.rollouts];
   for (const rollout of put) {
@@ -54,8 +61,21 @@ export function whyOverruled(view: FlagView, ignoringSwitch: boolean = false): s
   return view.rules.switch === 'on' && !ignoringSwitch ? 'the switch is on' : undefined;
 }
 
+function onTurningOff({ id, catalog }: FlagView): Warning {
+  const children = [...catalog.flags.values()].filter((flag) => flag.inCode && flag.id.startsWith(`${id}:`)).length;
+  return loss(
+    `Everybody who has the feature loses it${children > 0 ? `, and its ${plural(children, 'child flag')}` : ''}.`,
+  );
+}
+
 function points(high: number, low: number): string {
   return `${Math.round((high - low) * 1000) / 1000}%`;
+}
+
+/** "Up to 15% of Accounts lose", if a share of `had` falls to the rollout's lowest. */
+function whoLoses(rollout: StoredRollout, had: number, words: Wording): string {
+  if (rollout.subjectId === EVERYONE) return 'All whom it covers lose';
+  return `Up to ${points(had, rangeOf(rollout, words.now).low)} of ${words.subject(rollout.subjectId)} lose`;
 }
 
 function onRollout(
@@ -67,48 +87,68 @@ function onRollout(
 ): Warning[] {
   const { now } = words;
   const never = whyNeverApplies(after, rollout, now);
-  const wasDeciding = old !== undefined && !whyNeverApplies(before, old, now);
-  if (never) return wasDeciding ? onRemoval(before, after, old, words) : [noEffect(never)];
+  const replaced = old && !whyNeverApplies(before, old, now) ? old : undefined;
+  if (never) return replaced ? onRemoval(before, after, replaced, words) : [noEffect(never)];
 
-  const start = Math.max(now, rollout.from ?? now);
-  const { low, high } = rangeOf(rollout, start);
-  const subject = words.subject(rollout.subjectId);
-  const whoLoses = (share: number) =>
-    rollout.subjectId === EVERYONE
-      ? 'Everybody whom it covers loses'
-      : `Up to ${points(share, low)} of ${subject} lose`;
-  const warnings: Warning[] = [];
-
-  if (wasDeciding && isLive(old, now) && percentageAt(old, now) > 0) {
-    if (low < percentageAt(old, now)) warnings.push(loss(`${whoLoses(percentageAt(old, now))} the feature.`));
-    if (!covers({ ...rollout, additive: false }, old, now)) {
-      warnings.push(loss('Those whom the new conditions or window leave out may lose the feature.'));
-    }
-  } else if (low < percentageAt(rollout, start)) {
-    warnings.push(loss(`${whoLoses(percentageAt(rollout, start))} the feature again as the ramp falls.`));
+  const { low, high } = rangeOf(rollout, now);
+  const warnings = replaced ? onNarrowing(replaced, rollout, words) : [];
+  const atFirst = percentageAt(rollout, now);
+  if (warnings.length === 0 && low < atFirst) {
+    warnings.push(loss(`${whoLoses(rollout, atFirst, words)} the feature as the ramp falls.`));
   }
-  const decidedAlready = wasDeciding && !old.additive && covers(old, rollout, now);
-  if (rollout.additive || low === 100 || decidedAlready) {
-    return warnings.length > 0 || old ? warnings : onRepeat(before, rollout, now);
-  }
-
-  const older = before.rules.rollouts.filter(
-    (it) => it.id < rollout.id && !whyNeverApplies(before, it, start) && (it.from ?? 0) < (rollout.until ?? Infinity),
-  );
-  for (const other of older) {
-    const share = rangeOf(other, start).high;
-    const through = `through the older rollout ${other.id} (${words.audience(other, share)})`;
-    if (other.subjectId === rollout.subjectId) {
-      if (share > low) warnings.push(loss(`${whoLoses(share)} the feature that they have ${through}.`));
-    } else if (share > 0) {
-      warnings.push({ ...loss(`Some who have the feature ${through} may lose it.`), additiveWouldKeep: high > 0 });
-    }
-  }
-  if (before.declaration?.default && !older.some((other) => !other.additive && covers(other, rollout, start))) {
-    warnings.push(loss(`${whoLoses(100)} the feature, which is on by default.`));
-  }
+  // Then no older rule gave the feature to anybody whom the rollout covers.
+  const decidedAlready = replaced && !replaced.additive && isLive(replaced, now) && covers(replaced, rollout, now);
+  if (!rollout.additive && low < 100 && !decidedAlready) warnings.push(...onOvertaking(before, rollout, words));
   if (warnings.length > 0 || old) return warnings;
-  return high === 0 ? [noEffect('nobody whom it covers has the feature')] : onRepeat(before, rollout, now);
+  if (high > 0) return onRepeat(before, rollout, now);
+  return [noEffect('nobody whom it covers has the feature')];
+}
+
+/** What an edit takes from those who have the feature through the rollout itself. */
+function onNarrowing(old: StoredRollout, rollout: StoredRollout, words: Wording): Warning[] {
+  const { now } = words;
+  const { high } = rangeOf(old, now);
+  if (high === 0) return [];
+  const { from = now, until = Infinity } = rollout;
+  const had = percentageAt(old, now);
+  return [
+    rangeOf(rollout, now).low < had &&
+      (isLive(old, now) || from <= now) &&
+      `${whoLoses(rollout, had, words)} the feature${isLive(old, now) ? '' : ' that they were to get'}.`,
+    !isAsWide(rollout, old) && 'Those whom the new conditions leave out may lose the feature.',
+    isLive(old, now) && from > now && `Those who have the feature through it may lose it until ${words.time(from)}.`,
+    until < (old.until ?? Infinity) && `Those who have the feature through it may lose it at ${words.time(until)}.`,
+  ].flatMap((text) => (text ? loss(text) : []));
+}
+
+/** What a rollout takes from those to whom older rules give the feature. */
+function onOvertaking(before: FlagView, rollout: StoredRollout, words: Wording): Warning[] {
+  const start = Math.max(words.now, rollout.from ?? 0);
+  const { low, high } = rangeOf(rollout, start);
+  const older = before.rules.rollouts.filter(
+    (it) => it.id < rollout.id && (it.from ?? 0) < (rollout.until ?? Infinity) && !whyNeverApplies(before, it, start),
+  );
+  const warnings = older.flatMap((other): Warning[] => {
+    const isSameSubject = other.subjectId === rollout.subjectId;
+    const spared = isSameSubject ? low : 0;
+    const share = isLive(other, start) ? percentageAt(other, start) : 0;
+    if (rangeOf(other, start).high <= spared) return [];
+    const through = `through the older rollout ${other.id} (${words.audience(other, share)})`;
+    const text =
+      share <= spared
+        ? `It overrules the schedule of the older rollout ${other.id} (${words.rollout(other)}).`
+        : isSameSubject
+          ? `${whoLoses(rollout, share, words)} the feature that they have ${through}.`
+          : `Some who have the feature ${through} may lose it.`;
+    return [isSameSubject ? loss(text) : { ...loss(text), additiveWouldKeep: high > 0 }];
+  });
+  if (before.declaration?.default && !older.some((other) => !other.additive && covers(other, rollout, start))) {
+    warnings.push(loss(`${whoLoses(rollout, 100, words)} the feature, which is on by default.`));
+  }
+  if (warnings.length <= MAX_OLDER_NAMED + 1) return warnings;
+  const others = warnings.splice(MAX_OLDER_NAMED);
+  const additiveWouldKeep = others.some((warning) => warning.additiveWouldKeep);
+  return [...warnings, { ...loss(`It also overrules ${plural(others.length, 'more rule')}.`), additiveWouldKeep }];
 }
 
 /** A new rollout that gives the feature only to those who have it. */
@@ -123,23 +163,29 @@ function onRepeat({ rules, declaration }: FlagView, rollout: StoredRollout, now:
 function onRemoval(before: FlagView, after: FlagView, rollout: StoredRollout, words: Wording): Warning[] {
   const { now } = words;
   const never = whyNeverApplies(before, rollout, now);
-  if (never) return [{ kind: 'no-effect', text: `Removing rollout ${rollout.id} changes no answer: ${never}.` }];
+  if (never && !forcesDefault(before, rollout, now)) {
+    return [{ kind: 'no-effect', text: `Removing rollout ${rollout.id} changes no answer: ${never}.` }];
+  }
   const next = after.rules.rollouts.find(
     (it) => it.id < rollout.id && isLive(it, now) && !whyNeverApplies(after, it, now),
   );
   const byDefault = `the default (${after.declaration?.default ? 'on' : 'off'})`;
   const takesAll = next && covers(next, rollout, now);
   const text = next
-    ? `Rollout ${next.id} (${words.audience(next)}) takes over${takesAll ? '' : ` where it applies, and after it older rules and ${byDefault}`}.`
+    ? `Rollout ${next.id} (${words.audience(next)}) takes over${takesAll ? '' : ` where it applies. Elsewhere, older rules or ${byDefault} do`}.`
     : `No older rollout is live, so ${byDefault} takes over.`;
-  const keepsAll = next
-    ? takesAll && percentageAt(next, now) >= percentageAt(rollout, now)
-    : after.declaration?.default;
-  const mayLose = isLive(rollout, now) && percentageAt(rollout, now) > 0 && !keepsAll;
-  const losses = mayLose
-    ? [loss(`Those who have the feature through rollout ${rollout.id} (${words.audience(rollout)}) may lose it.`)]
-    : [];
-  return [{ kind: 'takeover', text }, ...losses];
+  const { high } = rangeOf(rollout, now);
+  const restricts = (it: StoredRollout) =>
+    it.id < rollout.id && !it.additive && rangeOf(it, now).low < 100 && !whyNeverApplies(after, it, now);
+  const keepsAll = takesAll
+    ? rangeOf(next, now).low >= high && !after.rules.rollouts.some((it) => it.id > next.id && restricts(it))
+    : after.declaration?.default && !after.rules.rollouts.some(restricts);
+  const mayLose = high > 0 && !keepsAll;
+  const through = `the feature through rollout ${rollout.id}`;
+  const lossText = isLive(rollout, now)
+    ? `Those who have ${through} (${words.audience(rollout)}) may lose it.`
+    : `Those who were to get ${through} may not get it.`;
+  return [{ kind: 'takeover', text }, ...(mayLose ? [loss(lossText)] : [])];
 }
 
 function onTargets({ rules }: FlagView, { entry, added, removed }: Change, { now }: Wording): Warning[] {
@@ -163,7 +209,8 @@ function onTargets({ rules }: FlagView, { entry, added, removed }: Change, { now
     text: `This has no effect for ${plural(count, 'target')}: ${why}.`,
   });
   return [
-    counts.excluded > 0 && loss(`${plural(counts.excluded, 'excluded identifier')} cannot have the feature any more.`),
+    counts.excluded > 0 &&
+      loss(`${plural(counts.excluded, 'identifier')} will not have the feature, whatever the rollouts say.`),
     dropsInclusions > 0 && loss(`${plural(dropsInclusions, 'included identifier')} may lose the feature.`),
     counts.ended > 0 && withoutEffect(counts.ended, 'the window has ended'),
     counts.stillExcluded > 0 && withoutEffect(counts.stillExcluded, 'an exclusion wins over an inclusion'),

@@ -12,39 +12,72 @@ export function rangeOf(rollout: StoredRollout, now: number): { low: number; hig
   return { low: Math.min(...ends), high: Math.max(...ends) };
 }
 
-function isImpliedBy(conditions: Conditions = {}, others: Conditions = {}): boolean {
-  return Object.entries(conditions).every(([name, it]) => JSON.stringify(it) === JSON.stringify(others[name]));
+function isImpliedBy(conditions: Conditions | undefined, others: Conditions = {}): boolean {
+  for (const name in conditions) {
+    const [one, other] = [conditions[name], others[name]];
+    if (one !== other && (typeof one !== 'object' || JSON.stringify(one) !== JSON.stringify(other))) return false;
+  }
+  return true;
+}
+
+function outlasts(newer: StoredRollout, older: StoredRollout, now: number, end: number): boolean {
+  return (
+    (newer.from ?? now) <= Math.max(older.from ?? now, now) &&
+    (newer.until ?? Infinity) >= Math.min(older.until ?? Infinity, end)
+  );
+}
+
+/** Whether the conditions of `wider` hold wherever those of `narrower` do. */
+export function isAsWide(wider: StoredRollout, narrower: StoredRollout): boolean {
+  return isImpliedBy(wider.where, narrower.where) && isImpliedBy(wider.when, narrower.when);
 }
 
 /** Whether, from `now` to `end`, `newer` decides for everybody for whom `older` would. */
 export function covers(newer: StoredRollout, older: StoredRollout, now: number, end: number = Infinity): boolean {
-  const { low } = rangeOf(newer, now);
   const isSameSubject = newer.subjectId === older.subjectId;
+  if (!(isSameSubject || newer.subjectId === EVERYONE) || !outlasts(newer, older, now, end)) return false;
+  const { low } = rangeOf(newer, now);
   return (
-    (isSameSubject || newer.subjectId === EVERYONE) &&
     (!newer.additive || low === 100 || (isSameSubject && older.additive && low >= rangeOf(older, now).high)) &&
-    (newer.from ?? now) <= Math.max(older.from ?? now, now) &&
-    (newer.until ?? Infinity) >= Math.min(older.until ?? Infinity, end) &&
-    isImpliedBy(newer.where, older.where) &&
-    isImpliedBy(newer.when, older.when)
+    isAsWide(newer, older)
   );
+}
+
+/** Why no check can evaluate a rollout, as the end of a sentence. */
+function whyBroken({ declaration, catalog }: FlagView, { subjectId }: StoredRollout): string | undefined {
+  if (!declaration) return undefined;
+  const subject = catalog.subjects.get(subjectId);
+  if (!subject) return 'no code registers its subject';
+  return fits(declaration, { id: subjectId, readsObjects: readsObjects(subject) })
+    ? undefined
+    : 'its subject does not fit the flag';
+}
+
+/** A restriction that cannot be evaluated is not skipped: it gives the default to all who get as far. */
+export function forcesDefault(view: FlagView, rollout: StoredRollout, now: number): boolean {
+  const restricts = !rollout.additive && (rollout.until ?? Infinity) > now && rangeOf(rollout, now).low < 100;
+  return restricts && whyBroken(view, rollout) !== undefined;
 }
 
 /** Why a rollout cannot decide from `now` to `end`, as the end of a sentence; `undefined` if it can. */
 export function whyNeverApplies(
-  { rules, declaration, catalog }: FlagView,
+  view: FlagView,
   rollout: StoredRollout,
   now: number,
   end: number = Infinity,
 ): string | undefined {
   if (rollout.until !== undefined && rollout.until <= now) return 'its window has ended';
-  const subject = catalog.subjects.get(rollout.subjectId);
-  if (declaration && !subject) return 'no code registers its subject';
-  if (declaration && subject && !fits(declaration, { id: subject.id, readsObjects: readsObjects(subject) })) {
-    return 'its subject does not fit the flag';
+  const broken = whyBroken(view, rollout);
+  if (broken) return broken;
+  for (const newer of view.rules.rollouts) {
+    if (newer.id <= rollout.id) break;
+    if (!outlasts(newer, rollout, now, end)) continue;
+    if (covers(newer, rollout, now, end)) return `the newer rollout ${newer.id} always decides first`;
+    if (forcesDefault(view, newer, now) && rangeOf(newer, now).high < 100) {
+      return `the newer rollout ${newer.id} cannot be evaluated, so the default decides first`;
+    }
   }
-  const newer = rules.rollouts.find((other) => other.id > rollout.id && covers(other, rollout, now, end));
-  return newer && `the newer rollout ${newer.id} always decides first`;
+  return undefined;
 }
 
 /** The rollouts that decide for somebody at this moment, newest first. */

@@ -5,12 +5,13 @@ import { environmentVariableOf, nameFromId } from '../core/ids.js';
 import { formatCount } from '../core/limits.js';
 import { isPlainObject } from '../core/options.js';
 import { percentageAt, type Conditions, type Json, type StoredRollout, type StoredTarget } from '../core/rules.js';
-import { isLive, type Window } from '../core/time.js';
+import type { Window } from '../core/time.js';
 import { subjectName, type Terms } from '../manager/catalog.js';
 import type { StoredEntry, StoredSide } from '../store/store.js';
 import { formatTime } from './calendar.js';
 import type { FlagView } from './flag-view.js';
-import { whyNeverApplies } from './reach.js';
+import { liveTargets } from './live-targets.js';
+import { decidingRollouts } from './reach.js';
 
 const OPERATORS: Record<string, [holds: string, fails: string]> = {
   startsWith: ['starts with', 'does not start with'],
@@ -18,8 +19,8 @@ const OPERATORS: Record<string, [holds: string, fails: string]> = {
   contains: ['contains', 'does not contain'],
   min: ['is at least', 'is under'],
   max: ['is at most', 'is over'],
-  from: ['is from', 'is before'],
-  until: ['is before', 'is from'],
+  from: ['is on or after', 'is before'],
+  until: ['is before', 'is on or after'],
 };
 const VALUES_SHOWN = 5;
 const SWITCH_WORDS = { on: 'Turned on for everyone', off: 'Turned off', rules: 'Set to follow its rules' };
@@ -34,27 +35,32 @@ function valuesText(value: Json): string {
   return [...shown, ...(values.length > VALUES_SHOWN ? [`${values.length - VALUES_SHOWN} more`] : [])].join(' or ');
 }
 
-function conditionText(name: string, condition: Json, onRequest: boolean): string {
+function conditionText(name: string, condition: Json, onRequest: boolean, timeZone: string): string {
   const { negated, inner } = splitNegation(condition);
   const is = negated ? 'is not' : 'is';
   if (onRequest && name === 'path') return `path ${is} under ${valuesText(inner)}`;
   if (onRequest && ['parameter', 'header', 'cookie'].includes(name)) {
     if (!isPlainObject(inner)) return `${name} ${valuesText(inner)} ${is} set`;
     const { name: part, value } = inner as { name: string; value: Json };
-    return conditionText(`${name} ${part}`, negated ? { not: value } : value, false);
+    return conditionText(`${name} ${part}`, negated ? { not: value } : value, false, timeZone);
   }
-  if (!isPlainObject(inner) || !Object.keys(inner).every((key) => Object.hasOwn(OPERATORS, key))) {
+  const entries = isPlainObject(inner) ? Object.entries(inner) : [];
+  if (entries.length === 0 || !entries.every(([key]) => Object.hasOwn(OPERATORS, key))) {
     return `${name} ${is} ${valuesText(inner)}`;
   }
-  const parts = Object.entries(inner).map(([key, value]) => `${OPERATORS[key]![Number(negated)]} ${valuesText(value)}`);
+  const parts = entries.map(([key, value]) => {
+    const isTime =
+      (key === 'from' || key === 'until') && typeof value === 'string' && new Date(value).toJSON() === value;
+    return `${OPERATORS[key]![Number(negated)]} ${isTime ? formatTime(Date.parse(value), timeZone) : valuesText(value)}`;
+  });
   return `${name} ${parts.join(negated ? ' or ' : ' and ')}`;
 }
 
 /** "plan is premium and seats is at least 10". */
-export function conditionsText(conditions: Conditions, scope: 'where' | 'when'): string {
-  return Object.entries(conditions)
-    .map(([name, condition]) => conditionText(name, condition, scope === 'when'))
-    .join(' and ');
+export function conditionsText(conditions: Conditions, scope: 'where' | 'when', timeZone: string = 'UTC'): string {
+  const parts = Object.entries(conditions).map(([name, it]) => conditionText(name, it, scope === 'when', timeZone));
+  // Without the comma, "a or b and c" reads two ways.
+  return parts.join(parts.some((part) => part.includes(' or ')) ? ', and ' : ' and ');
 }
 
 /** Puts rules into words, with the names that a catalog has, at one moment and in one time zone. */
@@ -82,15 +88,17 @@ export class Wording {
 
   /** "25% of Accounts where plan is premium". The percentage is the present one unless another is given. */
   audience(rollout: StoredRollout, percentage: number = percentageAt(rollout, this.now)): string {
-    const { subjectId, where, when } = rollout;
+    const { subjectId } = rollout;
     const everyoneOrNobody = percentage === 0 ? 'Nobody' : 'Everyone';
-    return [
-      subjectId === EVERYONE ? everyoneOrNobody : `${percentage}% of ${this.subject(subjectId)}`,
-      where && `where ${conditionsText(where, 'where')}`,
-      when && `when ${conditionsText(when, 'when')}`,
-    ]
-      .filter(Boolean)
-      .join(' ');
+    const who = subjectId === EVERYONE ? everyoneOrNobody : `${percentage}% of ${this.subject(subjectId)}`;
+    return who + this.conditions(rollout);
+  }
+
+  /** " where … when …", to follow a subject; or nothing. */
+  conditions({ where, when }: Pick<StoredRollout, 'where' | 'when'>): string {
+    const clause = (scope: 'where' | 'when', conditions: Conditions | undefined) =>
+      conditions ? ` ${scope} ${conditionsText(conditions, scope, this.timeZone)}` : '';
+    return clause('where', where) + clause('when', when);
   }
 
   /** The whole rule: audience, window, ramp, and whether it is additive. */
@@ -117,46 +125,52 @@ export class Wording {
     if (rules.switch === 'off') return 'Nobody: the switch is off';
     const closed = closedAncestor(view);
     if (closed) return `Nobody: ${closed.name} is off`;
-    const onlyWhen = declaration?.onlyWhen ? `, only when ${conditionsText(declaration.onlyWhen, 'when')}` : '';
+    const onlyWhen = declaration?.onlyWhen ? `, only${this.conditions({ when: declaration.onlyWhen })}` : '';
     const all = view.parent ? `Everyone who has ${view.parent.name}` : 'Everyone';
     const variable = environmentVariableOf(view.id);
     if (declaration?.environment === false) return `Nobody: forced by ${variable}`;
     if (declaration?.environment) return `${all}${onlyWhen}: forced by ${variable}`;
     if (rules.switch === 'on') return `${all}${onlyWhen}: the switch is on`;
 
-    const live = rules.rollouts.filter(
-      (it) => isLive(it, this.now) && !whyNeverApplies(view, it, this.now, this.now + 1),
-    );
-    const shown = live.filter((it) => declaration?.default || live.length > 1 || percentageAt(it, this.now) > 0);
-    const parts = shown.slice(0, 2).map((rollout) => this.audience(rollout));
-    if (shown.length > 2) parts.push(plural(shown.length - 2, 'more rollout'));
-    const decidesAll = live.some((it) => it.subjectId === EVERYONE && !it.where && !it.when);
-    if (declaration?.default && !decidesAll)
-      parts.push(parts.length > 0 ? 'all others by default' : `${all}, by default`);
-
-    const count = (kind: 'include' | 'exclude') =>
-      [...rules.targets.values()].reduce((sum, it) => sum + it.counts[kind], 0);
-    const included = count('include') > 0 ? `${formatCount(count('include'))} included` : '';
-    const who = [parts.join('; '), included].filter(Boolean).join(', and ');
+    const { include, exclude } = liveTargets(view, this.now);
+    const included = include > 0 ? `${formatCount(include)} included` : '';
+    const who = [this.rolloutsSummary(view, all), included].filter(Boolean).join(', and ');
     if (!who) return 'Nobody';
-    const within = view.parent && !who.startsWith(all) ? `, within ${view.parent.name}` : '';
-    return `${who}${count('exclude') > 0 ? `, less ${formatCount(count('exclude'))} excluded` : ''}${within}${onlyWhen}`;
+    const within = view.parent && !who.startsWith(all) ? `, among those who have ${view.parent.name}` : '';
+    return `${who}${exclude > 0 ? ` (${formatCount(exclude)} excluded)` : ''}${within}${onlyWhen}`;
+  }
+
+  /** Whom the rollouts and the default give the flag to now; nothing, if that is nobody. */
+  private rolloutsSummary(view: FlagView, all: string): string {
+    const live = decidingRollouts(view, this.now);
+    const decidesAll = live.some((it) => it.subjectId === EVERYONE && !it.where && !it.when);
+    const isOnByDefault = view.declaration?.default && !decidesAll;
+    const gives = (rollout: StoredRollout) => percentageAt(rollout, this.now) > 0;
+    if (isOnByDefault && live.every((it) => it.additive || percentageAt(it, this.now) === 100)) {
+      return `${all}, by default`;
+    }
+    // A rollout at 0% matters only in front of something that would say on.
+    const shown = isOnByDefault ? live : live.slice(0, live.findLastIndex(gives) + 1);
+    const parts = shown.slice(0, 2).map((it) => this.audience(it).replace(/^Everyone/, () => all));
+    if (shown.length > 2) parts.push(plural(shown.length - 2, 'more rollout'));
+    if (isOnByDefault) parts.push('on by default where no rollout applies');
+    return parts.join('; ');
   }
 
   /** What a history entry did, in one line. */
   entry({ action, detail: { before, after, reverts } }: StoredEntry): string {
     const [old, made] = [before.rollouts?.[0], after.rollouts?.[0]];
-    const targets = (side: StoredSide) => {
+    const targets = (side: StoredSide, noun: string) => {
       const { count = 0, sample = [] } = side.targets ?? {};
-      return `${count === 1 ? sample[0]?.identifier : formatCount(count)} of ${this.subject(sample[0]?.subjectId ?? '')}`;
+      return `${count === 1 ? sample[0]?.identifier : plural(count, noun)} (${this.subject(sample[0]?.subjectId ?? '')})`;
     };
     const lines: Record<StoredEntry['action'], () => string> = {
       rollout: () => `Added a rollout: ${this.rollout(made!)}`,
       updateRollout: () => `Changed rollout ${made!.id} to: ${this.rollout(made!)}`,
       removeRollout: () => `Removed a rollout: ${this.rollout(old!)}`,
-      include: () => `Included ${targets(after)}`,
-      exclude: () => `Excluded ${targets(after)}`,
-      removeTargets: () => `Removed the ${before.targets?.count === 1 ? 'target' : 'targets:'} ${targets(before)}`,
+      include: () => `Included ${targets(after, 'identifier')}`,
+      exclude: () => `Excluded ${targets(after, 'identifier')}`,
+      removeTargets: () => `Removed ${before.targets?.count === 1 ? 'the target ' : ''}${targets(before, 'target')}`,
       switch: () => SWITCH_WORDS[after.switch!],
       remove: () => 'Removed all rules',
       revert: () => `Reverted revision ${reverts}`,
@@ -182,8 +196,7 @@ export class Wording {
 export function closedAncestor({ parent }: FlagView): FlagView | undefined {
   if (!parent) return undefined;
   const { rules, declaration } = parent;
-  const canBeOn =
-    declaration?.environment ??
-    (rules.switch === 'on' || rules.rollouts.length > 0 || rules.targetCount > 0 || (declaration?.default ?? true));
+  const rulesMayGive = rules.targetCount > 0 || rules.rollouts.some(({ percentage, ramp }) => percentage > 0 || ramp);
+  const canBeOn = declaration?.environment ?? (rules.switch === 'on' || rulesMayGive || (declaration?.default ?? true));
   return rules.switch === 'off' || !canBeOn ? parent : closedAncestor(parent);
 }

@@ -1,7 +1,8 @@
 import { EVERYONE } from '../core/built-in-subjects.js';
-import { percentageAt, type StoredRollout, type TargetKind } from '../core/rules.js';
+import { percentageAt, type StoredRollout } from '../core/rules.js';
 import { isLive } from '../core/time.js';
 import type { FlagView } from '../operator/flag-view.js';
+import { liveTargets } from '../operator/live-targets.js';
 import { decidingRollouts } from '../operator/reach.js';
 import { closedAncestor } from '../operator/wording.js';
 
@@ -10,10 +11,6 @@ export interface Share {
   readonly state: 'on' | 'partial' | 'off';
   /** Of the widest audience that a rule names. Targets do not count. */
   readonly percentage: number;
-}
-
-export function targetCount({ rules }: FlagView, kind: TargetKind): number {
-  return [...rules.targets.values()].reduce((sum, { counts }) => sum + counts[kind], 0);
 }
 
 export function isUnconditional({ where, when }: StoredRollout): boolean {
@@ -53,8 +50,9 @@ function byRules(view: FlagView, now: number): Share {
   const decidesAll = live.some(
     (it) => isUnconditional(it) && (it.subjectId === EVERYONE || view.declaration?.kind === 'typed'),
   );
+  const { include, exclude } = liveTargets(view, now);
   const answers = decidesAll ? percentages : [...percentages, byDefault ? 100 : 0];
-  if (answers.every((it) => it === 100) && targetCount(view, 'exclude') === 0) return { state: 'on', percentage };
-  if (answers.every((it) => it === 0) && targetCount(view, 'include') === 0) return { state: 'off', percentage };
+  if (answers.every((it) => it === 100) && exclude === 0) return { state: 'on', percentage };
+  if (answers.every((it) => it === 0) && include === 0) return { state: 'off', percentage };
   return { state: 'partial', percentage };
 }

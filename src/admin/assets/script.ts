@@ -76,7 +76,10 @@ for (const form of all('form[data-live]')) {
 for (const box of all('[data-slider]')) {
   const text = box.querySelector('input');
   const slider = make('input', { type: 'range', max: 100, ariaLabel: 'Percentage slider' });
-  const follow = () => (slider.value = parseFloat(text.value.replace(',', '.')) || 0);
+  const follow = () => {
+    slider.value = parseFloat(text.value.replace(',', '.')) || 0;
+    slider.style.setProperty('--filled', slider.value + '%');
+  };
   const set = (value) => {
     text.value = value;
     text.dispatchEvent(new Event('input', { bubbles: true }));
@@ -126,6 +129,13 @@ for (const form of all('form[data-preview]')) {
     document.getElementById('preview').replaceChildren(...parts);
   });
   form.addEventListener('input', preview);
+}
+
+// The style sheet cannot tell an empty date field from a filled one.
+for (const input of all('input[type=datetime-local]')) {
+  const mark = () => input.classList.toggle('blank', input.value === '');
+  input.addEventListener('blur', mark);
+  mark();
 }
 
 for (const input of all('input[data-max]')) {

@@ -90,10 +90,10 @@ main { width: 100%; max-width: 1200px; margin: 0 auto; padding: 28px 36px 56px; 
 .sheet h1 { font-size: 1.1875rem; }
 .sheet h1 + .lead { margin-top: -10px; }
 dialog { width: min(580px, 100vw - 24px); max-width: none; padding: 0; border: 0; border-radius: 12px; background: none; color: inherit; box-shadow: 0 24px 64px #0005; }
-dialog::backdrop { background: #0e101699; backdrop-filter: blur(2px); }
+dialog::backdrop { background: #0e101673; backdrop-filter: blur(2px); }
 dialog .sheet { margin: 0; }
 .empty { display: grid; justify-items: center; gap: 10px; padding: 56px 20px; text-align: center; }
-.empty p { max-width: 460px; color: var(--muted); }
+.empty p { max-width: 460px; text-wrap: balance; color: var(--muted); }
 .empty .button, .empty pre { margin-top: 8px; }
 .empty pre { padding: 14px 18px; border-radius: 8px; background: var(--sunken); line-height: 1.6; text-align: left; }
 .failure { max-width: 640px; margin: 60px auto 0; }

@@ -4,6 +4,8 @@ const UNUSED_OPERANDS = INPUT_NAMES.map(
   (name) => `.condition:not(:has(option[data-inputs~=${name}]:checked)) [data-input=${name}]`,
 ).join(',\n');
 
+const THUMB = 'width: 18px; height: 18px; border: 2px solid var(--accent); border-radius: 50%; background: #fff;';
+
 /** Buttons, fields, marks and notices. */
 export const CONTROLS: string = /* css */ `
 button, input, select, textarea { font: inherit; color: inherit; accent-color: var(--solid); }
@@ -62,7 +64,13 @@ details[open] summary { margin-bottom: 12px; }
 .chips, .presets { display: flex; flex-wrap: wrap; gap: 6px; }
 .chips label { display: flex; gap: 7px; padding: 7px 10px 6px; border: 1px solid var(--edge); border-radius: 8px; cursor: pointer; }
 .percentage { display: flex; flex-wrap: wrap; align-items: center; gap: 10px 16px; }
-.percentage [type=range] { flex: 1 1 120px; min-width: 0; height: 28px; margin: 0; }
+[type=range] {
+  appearance: none; flex: 1 1 120px; min-width: 0; height: 28px; margin: 0; cursor: pointer;
+  background: linear-gradient(90deg, var(--accent) var(--filled), var(--line) var(--filled)) center / 100% 5px no-repeat;
+}
+::-webkit-slider-thumb { appearance: none; ${THUMB} }
+::-moz-range-thumb { box-sizing: border-box; ${THUMB} }
+.blank:not(:focus) { color: var(--muted); }
 .unit { position: relative; flex: 1; }
 [data-slider] .unit { flex: 0 0 104px; font-weight: 600; }
 .unit::after { content: '%'; position: absolute; top: 7px; right: 11px; color: var(--muted); font-weight: 400; }
@@ -110,12 +118,12 @@ main > .notice { margin-bottom: 16px; }
   .segments > * { flex: auto; padding: 0 8px; }
   .search { flex: 1; }
   .toolbar select { max-width: 40%; }
-  .condition { grid-template-columns: auto minmax(0, 1fr) auto; margin-bottom: 14px; }
+  .condition { grid-template-columns: 84px minmax(0, 1fr) auto; margin-bottom: 14px; }
   .operands { grid-area: 2 / 1 / 3 / -1; }
 }
 @media (forced-colors: active) {
   .segments > :is([aria-current], [aria-pressed=true]), .sidebar a[aria-current] { outline: 2px solid; }
   .tabs a:not([aria-current]) { border: 0; }
-  select { appearance: auto; }
+  select, [type=range] { appearance: auto; }
 }
 `;

@@ -9,7 +9,7 @@ tbody tr { border-top: 1px solid var(--line); }
 td.end { width: 1%; text-align: right; white-space: nowrap; }
 .targets tbody :is(th, td) { padding-block: 7px; }
 .targets td { overflow-wrap: normal; }
-.flags tbody th { width: 40%; }
+.flags tbody th { width: 36%; }
 .flag { display: flex; gap: 10px; }
 .flag > .icon { margin: 1px -2px 0 -3px; color: var(--muted); }
 .flag a { color: var(--text); font-weight: 600; }
@@ -62,6 +62,7 @@ td.end { width: 1%; text-align: right; white-space: nowrap; }
 :is(.rules, .own, .history) > li + li { border-top: 1px solid var(--line); }
 .rules li::before { counter-increment: rule; content: counter(rule); flex: none; min-width: 24px; border-radius: 7px; background: var(--sunken); color: var(--muted); font-size: 0.75rem; font-weight: 600; line-height: 24px; text-align: center; }
 .rule { flex: 1 1 0; }
+.rule strong .mark { margin-left: 4px; white-space: normal; }
 .idle strong, .idle strong a { color: var(--muted); font-weight: 500; }
 .idle .state { background: none; color: var(--muted); }
 .rules .bar { flex: none; }
@@ -76,13 +77,16 @@ td.end { width: 1%; text-align: right; white-space: nowrap; }
 .history li > div { flex: 1; }
 .history blockquote { margin-top: 8px; padding-left: 10px; border-left: 2px solid var(--edge); }
 .history .difference { margin-top: 10px; }
-.difference { display: grid; grid-template-columns: 1fr 1fr; gap: 8px; font-size: 0.8125rem; }
-.difference div { padding: 8px 12px; border-radius: 8px; background: var(--sunken); }
+.difference { display: grid; grid-template-columns: 1fr 1fr; gap: 8px 28px; font-size: 0.8125rem; }
+.difference div { position: relative; padding: 7px 12px; border-radius: 8px; background: var(--sunken); }
 .difference dt { color: var(--muted); font-size: 0.75rem; font-weight: 500; }
-.difference .before { background: var(--bad-soft); }
-.difference .before dt { color: var(--bad); }
-.difference .after { background: var(--good-soft); }
-.difference .after dt { color: var(--good); }
+.difference div + div { background: var(--accent-soft); }
+.difference div + div dt { color: var(--accent-text); }
+.difference div + div::before {
+  content: ''; position: absolute; top: calc(50% - 4px); left: -20px; width: 8px; height: 8px; rotate: 45deg;
+  border: solid var(--muted); border-width: 1.5px 1.5px 0 0;
+}
+.difference .none { color: var(--muted); }
 
 .ask { grid-template-columns: 200px minmax(0, 1fr) auto; gap: 12px; align-items: start; }
 .ask .button { margin-top: 25.5px; }
@@ -105,6 +109,10 @@ td.end { width: 1%; text-align: right; white-space: nowrap; }
   :is(.flags, .targets) tbody tr > :is(th, td) { width: auto; padding: 0; }
   :is(.flags, .targets) tbody tr > :is(th, .who) { width: 100%; }
   td.end { margin-left: auto; }
+  .targets tbody tr { position: relative; }
+  .targets tbody tr > th:first-child { padding-right: 130px; }
+  .targets td.end { position: absolute; top: 5px; right: 8px; }
+  .rules .bar, .difference div + div::before { display: none; }
   .changed { display: flex; gap: 4px; color: var(--muted); font-size: 0.8125rem; }
   .who .bar svg { flex: 1; }
   .overview, .facts, .rules li, .own li, .history li { padding-inline: 16px; }

@@ -7,12 +7,14 @@ import {
   ValidationError,
 } from '../../core/errors.js';
 import type { WriteOptions } from '../../manager/writer.js';
+import { formatTime } from '../../operator/calendar.js';
 import type { FlagView } from '../../operator/flag-view.js';
 import type { StoredEntry } from '../../store/store.js';
 import { numberIn } from '../links.js';
 import type { Visit } from '../visit.js';
 
 const ENTRIES_SHOWN = 5;
+const TIME_IN_MESSAGE = /(?<=(?:ends|starts) \()[\d-]+T[\d:.]+Z(?=\))/g;
 
 /** Why a form was not accepted. */
 export interface Refusal {
@@ -41,7 +43,12 @@ export function changeOptions({ user, submission }: Visit): WriteOptions {
 
 /** Throws again what is no fault of the form, such as an outage. */
 export async function refusalOf({ operator, submission }: Visit, view: FlagView, error: unknown): Promise<Refusal> {
-  if (error instanceof ValidationError) return { status: 422, message: error.message, input: error.input };
+  if (error instanceof ValidationError) {
+    // The validator names times in UTC, and the form's were typed in its own zone.
+    const zone = error.input === 'timeZone' ? undefined : submission?.fields.get('timeZone');
+    const message = error.message.replace(TIME_IN_MESSAGE, (iso) => formatTime(Date.parse(iso), zone ?? undefined));
+    return { status: 422, message, input: error.input };
+  }
   if (error instanceof ConflictError || error instanceof NotFoundError) {
     const seen = (submission && numberIn(submission.fields, 'revision')) ?? Infinity;
     const entries = await operator.history(view.id, { limit: ENTRIES_SHOWN });

@@ -1,5 +1,6 @@
 // A rollout to form fields and back. Each field has the name by which the validator calls it.
 import { withUncheckedFields } from '../../core/declaration.js';
+import { ValidationError } from '../../core/errors.js';
 import type { Fields } from '../../core/field.js';
 import type { StoredRollout } from '../../core/rules.js';
 import type { Subject } from '../../core/subject.js';
@@ -49,14 +50,15 @@ export function readRollout(values: URLSearchParams, draft: Draft): RolloutInput
     const isUnchanged = old !== undefined && typed === parse(formatForInput(old, zone), zone, name);
     return new Date(isUnchanged ? old : typed);
   };
-  const hasRamp = text('ramp.to') !== '' || text('ramp.at') !== '';
+  const [to, at] = [text('ramp.to'), time('ramp.at', parseStart, stored?.ramp?.at)];
+  if (Boolean(to) !== Boolean(at)) {
+    throw new ValidationError(to ? 'ramp.at' : 'ramp.to', 'A ramp has a percentage and an end. Give both, or neither.');
+  }
   return {
     percentage: percentageIn(text('percentage')),
     from: time('from', parseStart, stored?.from),
     until: time('until', parseEnd, stored?.until),
-    ramp: hasRamp
-      ? { to: percentageIn(text('ramp.to')), at: time('ramp.at', parseStart, stored?.ramp?.at) ?? '' }
-      : null,
+    ramp: at && { to: percentageIn(to), at },
     additive: text('additive') === 'yes',
     where: readConditions(values, 'where', fieldsIn('where', draft), stored?.where, zone),
     when: readConditions(values, 'when', fieldsIn('when', draft), stored?.when, zone),

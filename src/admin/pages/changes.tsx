@@ -70,7 +70,7 @@ export function removeTargetPage(visit: Visit): Promise<Reply> {
     returnTo: 'targets',
     explanation: (
       <p class="lead">
-        <code>{identifier}</code> of {operator.words.subject(subjectId)} will no longer be {kind}d, in any window.
+        <code>{identifier}</code> ({operator.words.subject(subjectId)}) will no longer be {kind}d, in any window.
       </p>
     ),
     change: (options) => operator.removeTargets(view.id, subjectId, [identifier], kind, options),

@@ -5,6 +5,7 @@ import { changeOptions, refusalOf, type FormState } from '../forms/refusal.js';
 import { readTargets, sourceOf } from '../forms/targets.js';
 import { link } from '../links.js';
 import { pageReply, redirect, type Reply } from '../reply.js';
+import { listableSubjects, usualSubject } from '../subjects.js';
 import { MAX_UPLOAD_BYTES, tooLarge, type Submission } from '../submission.js';
 import {
   Choices,
@@ -20,14 +21,15 @@ import { FormFrame, Revision } from '../views/flag-frame.js';
 import { Card, Heading } from '../views/layout.js';
 import { Notice, Refused, Saved, Warnings } from '../views/notices.js';
 import { flagOf, type Visit } from '../visit.js';
-import { listableSubjects, targetsPage } from './targets.js';
+import { targetsPage } from './targets.js';
 
 const FILE_OPTIONS = ['column', 'dateOrder', 'encoding'];
 
 export async function editTargetsPage(visit: Visit): Promise<Reply> {
   const { submission, timeZone } = visit;
   const view = flagOf(visit);
-  if (!submission) return formPage(visit, view, { values: new URLSearchParams({ timeZone }) });
+  if (!submission)
+    return formPage(visit, view, { values: new URLSearchParams({ timeZone, subject: usualSubject(view) }) });
   try {
     return await store(visit, view, submission);
   } catch (error) {
@@ -71,7 +73,7 @@ async function store(visit: Visit, view: FlagView, submission: Submission): Prom
 
 function formPage(visit: Visit, view: FlagView, form: FormState): Reply {
   const { words } = visit.operator;
-  const subjects = listableSubjects(view).map(({ id }) => [id, words.subject(id)] as const);
+  const subjects = listableSubjects(view, words);
   const list = { form, name: 'list', hint: 'One a line. Rows copied from a spreadsheet work too.' };
   const file = {
     form,
@@ -80,10 +82,10 @@ function formPage(visit: Visit, view: FlagView, form: FormState): Reply {
   };
   const usesOptions = FILE_OPTIONS.some((name) => form.values.get(name) || form.refusal?.input === name);
   return pageReply(
-    <FormFrame visit={visit} view={view} title="Add targets">
+    <FormFrame visit={visit} view={view} title="Add or remove targets">
       <Heading
-        title="Add targets"
-        lead="Targets are asked before every rollout, and an exclusion wins over an inclusion."
+        title="Add or remove targets"
+        lead="Targets come before every rollout, and an exclusion wins over an inclusion."
       />
       <Refused refusal={form.refusal} words={words} />
       {visit.submission?.file && <Notice tone="info">Choose the file again: a browser does not keep it.</Notice>}

@@ -2,13 +2,13 @@
 import { NotFoundError } from '../../core/errors.js';
 import { rolloutIn } from '../../manager/edits.js';
 import { checkTimeZone } from '../../operator/calendar.js';
-import { offeredSubjects } from '../../operator/flag-view.js';
 import type { Result } from '../../operator/operator.js';
 import { Wording } from '../../operator/wording.js';
 import { changeOptions, refusalOf, type FormState } from '../forms/refusal.js';
 import { readRollout, rolloutFields, type Draft } from '../forms/rollout.js';
 import { link, numberIn } from '../links.js';
 import { pageReply, redirect, type Reply } from '../reply.js';
+import { usualSubject } from '../subjects.js';
 import { Choices, Hidden, ReasonField } from '../views/controls.js';
 import { FormFrame, Revision } from '../views/flag-frame.js';
 import { Heading } from '../views/layout.js';
@@ -23,7 +23,7 @@ export async function rolloutPage(visit: Visit): Promise<Reply> {
   // If the rollout was removed while its form was open, what was typed comes back as a new one.
   const stored =
     id === undefined || submission ? view.rules.rollouts.find((it) => it.id === id) : rolloutIn(view.rules, id);
-  const subjectId = stored?.subjectId ?? query.get('subject') ?? offeredSubjects(view)[0]!.id;
+  const subjectId = stored?.subjectId ?? query.get('subject') ?? usualSubject(view);
   const draft = { view, stored, subject: operator.subject(view.id, subjectId) };
   if (!submission) return formPage(visit, draft, { values: rolloutFields(draft, visit.timeZone) });
 
@@ -56,7 +56,7 @@ function formPage(visit: Visit, draft: Draft, form: FormState): Reply {
   const { words } = visit.operator;
   const lead = stored
     ? 'It keeps its place among the rules.'
-    : 'It is asked before all older rollouts, and after the targets.';
+    : 'It comes before all older rollouts, and after the targets.';
   return pageReply(
     <FormFrame visit={visit} view={view} title={titleOf(draft)}>
       <Heading title={titleOf(draft)} lead={lead} />
@@ -104,7 +104,7 @@ function reviewPage(visit: Visit, draft: Draft, form: FormState, { entries, warn
             label="Keep those who already have it?"
             choices={[
               ['no', 'No, this rollout decides', 'Those outside its percentage lose the feature.'],
-              ['yes', 'Yes, keep those who already have it', 'The rollout is additive, and takes it from nobody.'],
+              ['yes', 'Yes, keep them', 'The rollout is additive, and takes it from nobody.'],
             ]}
           />
         )}

@@ -1,5 +1,4 @@
 import type { Child } from 'hono/jsx';
-import { EVERYONE } from '../../core/built-in-subjects.js';
 import { hasRules } from '../../core/rules.js';
 import { isoOf } from '../../core/time.js';
 import { offeredSubjects, type FlagView } from '../../operator/flag-view.js';
@@ -8,6 +7,7 @@ import type { StoredEntry } from '../../store/store.js';
 import { link } from '../links.js';
 import { pageReply, type Html, type Reply } from '../reply.js';
 import { shareOf } from '../share.js';
+import { subjectLabel } from '../subjects.js';
 import { timelineOf } from '../timeline.js';
 import { Chart } from '../views/chart.js';
 import { FlagFrame } from '../views/flag-frame.js';
@@ -88,7 +88,7 @@ function CleanUp({ visit, view }: { visit: Visit; view: FlagView }): Html {
 function Details({ visit, view, lastChange }: { visit: Visit; view: FlagView; lastChange?: StoredEntry }): Html {
   const { words } = visit.operator;
   const { owner, expires, permanent, client, salt, checkedAt } = view.declaration ?? {};
-  const subjects = offeredSubjects(view).map(({ id }) => (id === EVERYONE ? 'Everyone' : words.subject(id)));
+  const subjects = offeredSubjects(view).map(({ id }) => subjectLabel(id, words));
   const facts: [string, Child][] = [
     ['Id', <code>{view.id}</code>],
     ['Owner', owner],

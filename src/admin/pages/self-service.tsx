@@ -78,7 +78,7 @@ function Row({ visit, flag }: { visit: Visit; flag: DeclaredFlag }): Html {
         <small>
           {identifier === undefined
             ? unidentified(visit, flag)
-            : `Your choice holds for ${identifier} of ${words.subject(selfService!)}.`}
+            : `Your choice is stored for ${identifier} (${words.subject(selfService!)}).`}
         </small>
       </div>
       {identifier !== undefined && (

@@ -1,11 +1,10 @@
 import type { Child } from 'hono/jsx';
-import { EVERYONE } from '../../core/built-in-subjects.js';
 import { formatCount, MAX_TARGETS_PER_FLAG } from '../../core/limits.js';
 import type { StoredTarget } from '../../core/rules.js';
-import type { Subject } from '../../core/subject.js';
-import { offeredSubjects, type FlagView } from '../../operator/flag-view.js';
+import type { FlagView } from '../../operator/flag-view.js';
 import { link, numberIn } from '../links.js';
 import { pageReply, type Html, type Reply } from '../reply.js';
+import { listableSubjects } from '../subjects.js';
 import { Options } from '../views/controls.js';
 import { FlagFrame } from '../views/flag-frame.js';
 import { Icon } from '../views/icon.js';
@@ -15,15 +14,10 @@ import { flagOf, mayEdit, type Visit } from '../visit.js';
 
 const PAGE_SIZE = 50;
 const KINDS = [
-  ['', 'Included and excluded'],
+  ['', 'Any kind'],
   ['include', 'Included'],
   ['exclude', 'Excluded'],
 ] as const;
-
-/** The offered subjects that have identifiers. */
-export function listableSubjects(view: FlagView): Subject[] {
-  return offeredSubjects(view).filter(({ id }) => id !== EVERYONE);
-}
 
 export async function targetsPage(visit: Visit, outcome?: Child): Promise<Reply> {
   const { operator, query } = visit;
@@ -36,7 +30,7 @@ export async function targetsPage(visit: Visit, outcome?: Child): Promise<Reply>
   const found = await operator.targets(view.id, { prefix: q, kind, offset, limit: PAGE_SIZE + 1 });
   const targets = found.slice(0, PAGE_SIZE);
   const pageLink = (p: number) => link('targets', { flag: view.id, q, kind, p });
-  const canList = listableSubjects(view).length > 0;
+  const canList = listableSubjects(view, operator.words).length > 0;
   const add = mayEdit(visit) && canList && (
     <a class="button primary" href={link('edit-targets', { flag: view.id })}>
       <Icon name="plus" />
@@ -70,7 +64,7 @@ export async function targetsPage(visit: Visit, outcome?: Child): Promise<Reply>
                   name="q"
                   value={q}
                   maxlength={255}
-                  placeholder="Identifier starts with"
+                  placeholder="Find an identifier"
                   aria-label="Identifier starts with"
                 />
               </span>

@@ -5,6 +5,7 @@ import type { Why } from '../../operator/why.js';
 import type { Wording } from '../../operator/wording.js';
 import { refusalOf, type Refusal } from '../forms/refusal.js';
 import { pageReply, type Html, type Reply } from '../reply.js';
+import { listableSubjects, usualSubject } from '../subjects.js';
 import { SelectField, TextField } from '../views/controls.js';
 import { FlagFrame } from '../views/flag-frame.js';
 import { Icon } from '../views/icon.js';
@@ -12,14 +13,13 @@ import { Card, Empty } from '../views/layout.js';
 import { Notice } from '../views/notices.js';
 import { reasonText } from '../views/reason.js';
 import { flagOf, type Visit } from '../visit.js';
-import { listableSubjects } from './targets.js';
 
 export async function whyPage(visit: Visit): Promise<Reply> {
   const { operator, query } = visit;
   const { words } = operator;
   const view = flagOf(visit);
-  const subjects = listableSubjects(view).map(({ id }) => [id, words.subject(id)] as const);
-  const subjectId = query.get('subject') ?? subjects[0]?.[0] ?? '';
+  const subjects = listableSubjects(view, words);
+  const subjectId = query.get('subject') ?? usualSubject(view);
   const typed = query.get('identifier') ?? '';
   // Padding is a slip of the clipboard, unless a target has it.
   const identifier = view.rules.targets.get(subjectId)?.lookUp(typed, words.now) ? typed : typed.trim();
@@ -32,7 +32,7 @@ export async function whyPage(visit: Visit): Promise<Reply> {
     const { input, ...others } = await refusalOf(visit, view, error);
     refusal = { ...others, input: input || subjects.some(([id]) => id === subjectId) ? 'identifier' : 'subject' };
   }
-  const form = { values: query, refusal };
+  const form = { values: new URLSearchParams({ subject: subjectId, identifier: typed }), refusal };
 
   return pageReply(
     <FlagFrame visit={visit} view={view} tab="why">
@@ -96,7 +96,7 @@ function Answer({
       <div class="buckets">
         <p>
           <strong>Bucket {formatCount(bucket)}</strong>
-          {isOthers && `, as ${explanation.identifier} of ${words.subject(explanation.subjectId!)}`}.{' '}
+          {isOthers && `, as ${explanation.identifier} (${words.subject(explanation.subjectId!)})`}.{' '}
           {threshold !== undefined && `The rollout is on for the buckets under ${formatCount(threshold)}. `}
           {threshold === undefined || !state ? `A rollout reaches it at ${(bucket + 1) / 1000}%.` : ''}
         </p>
@@ -112,8 +112,7 @@ function Answer({
       </div>
       {unevaluated.length > 0 && (
         <Notice tone="caution">
-          <strong>An identifier alone does not tell everything.</strong> The real answer may differ, because this could
-          not be evaluated:
+          <strong>The real answer may differ.</strong> These could not be evaluated from an identifier alone:
           <ul>
             {unevaluated.map((phrase) => (
               <li>{phrase}</li>

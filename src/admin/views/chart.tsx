@@ -1,21 +1,27 @@
 import { DateTime } from 'luxon';
 import { EVERYONE } from '../../core/built-in-subjects.js';
-import { conditionsText, type Wording } from '../../operator/wording.js';
+import type { Wording } from '../../operator/wording.js';
 import type { Html } from '../reply.js';
+import { subjectLabel } from '../subjects.js';
 import type { Line, Point, Timeline } from '../timeline.js';
 
 const DAY = 86_400_000;
 /** In pixels. Widths are percentages, so that the chart stretches and its text does not. */
 const [TOP, HEIGHT] = [22, 132];
-const TICKS = [0.1, 0.3, 0.5, 0.7, 0.9];
+const UNITS = [
+  ['year', 365 * DAY, 'yyyy'],
+  ['month', 30 * DAY, 'LLL yyyy'],
+  ['day', DAY, 'd LLL'],
+  ['hour', DAY / 24, 'ccc HH:mm'],
+  ['minute', DAY / 1440, 'HH:mm'],
+] as const;
+const STEPS = { hour: [1, 2, 3, 6, 12], minute: [5, 10, 15, 30] };
 
 export function Chart({ timeline: { start, end, lines }, words }: { timeline: Timeline; words: Wording }): Html {
   const { now, timeZone } = words;
   const x = (time: number) => Number((((time - start) / (end - start)) * 100).toFixed(2));
   const y = (percentage: number) => TOP + HEIGHT * (1 - percentage / 100);
   const path = (points: readonly Point[]) => points.map(([time, value]) => `${x(time)},${100 - value}`).join(' ');
-  const span = end - start;
-  const format = span < DAY ? 'HH:mm' : span < 5 * DAY ? 'ccc HH:mm' : span < 300 * DAY ? 'd LLL' : 'LLL yyyy';
   const present = ({ points }: Line) => points.findLast(([time]) => time <= now)?.[1] ?? 0;
   const description = lines.map(
     (line) => `${labelOf(line, words)}: ${present(line)}% now, ${line.points.at(-1)![1]}% at the end of the schedule.`,
@@ -31,9 +37,9 @@ export function Chart({ timeline: { start, end, lines }, words }: { timeline: Ti
             <text x="-8" y={y(percentage) + 4} text-anchor="end">{`${percentage}%`}</text>
           </>
         ))}
-        {TICKS.map((tick) => (
-          <text class="tick" x={`${tick * 100}%`} y={TOP + HEIGHT + 20} text-anchor="middle">
-            {DateTime.fromMillis(start + span * tick, { zone: timeZone, locale: 'en' }).toFormat(format)}
+        {ticksBetween(start, end, timeZone).map(([time, label]) => (
+          <text class="tick" x={`${x(time)}%`} y={TOP + HEIGHT + 20} text-anchor="middle">
+            {label}
           </text>
         ))}
         <line class="now" x1={`${x(now)}%`} x2={`${x(now)}%`} y1={TOP - 4} y2={TOP + HEIGHT} />
@@ -65,12 +71,22 @@ export function Chart({ timeline: { start, end, lines }, words }: { timeline: Ti
 }
 
 function labelOf({ rollout }: Line, words: Wording): string {
-  const { subjectId = EVERYONE, where, when } = rollout ?? {};
-  return [
-    subjectId === EVERYONE ? 'Everyone' : words.subject(subjectId),
-    where && `where ${conditionsText(where, 'where')}`,
-    when && `when ${conditionsText(when, 'when')}`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  return subjectLabel(rollout?.subjectId ?? EVERYONE, words) + words.conditions(rollout ?? {});
+}
+
+/** At most six, on round times of the zone. */
+function ticksBetween(start: number, end: number, zone: string): [time: number, label: string][] {
+  const [unit, length, format] = UNITS.find(([, length]) => end - start >= 2.5 * length) ?? UNITS.at(-1)!;
+  const needed = (end - start) / length / 6;
+  const step = unit === 'minute' || unit === 'hour' ? STEPS[unit].find((it) => it >= needed)! : Math.ceil(needed);
+  const origin = DateTime.fromMillis(start, { zone, locale: 'en' }).startOf(
+    unit === 'minute' ? 'hour' : unit === 'hour' ? 'day' : unit,
+  );
+  const ticks: [number, string][] = [];
+  // A label at the very edge would be cut off.
+  const edge = (end - start) * 0.03;
+  for (let time = origin; time.toMillis() < end - edge; time = time.plus({ [unit]: step })) {
+    if (time.toMillis() > start + edge) ticks.push([time.toMillis(), time.toFormat(format)]);
+  }
+  return ticks;
 }

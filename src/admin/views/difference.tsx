@@ -11,11 +11,9 @@ export function Difference({
   const side = (name: 'Before' | 'After', stored: StoredSide) => {
     const lines = words.side(stored);
     return (
-      <div class={lines.length > 0 ? name.toLowerCase() : undefined}>
+      <div>
         <dt>{name}</dt>
-        {(lines.length > 0 ? lines : ['None']).map((line) => (
-          <dd>{line}</dd>
-        ))}
+        {lines.length > 0 ? lines.map((line) => <dd>{line}</dd>) : <dd class="none">None</dd>}
       </div>
     );
   };

@@ -8,7 +8,7 @@ export function reasonText(explanation: Explanation, view: FlagView, words: Word
   const { state, reason, subjectId = '', identifier, rolloutId, error } = explanation;
   const answer = state ? 'on' : 'off';
   const rollout = view.rules.rollouts.find(({ id }) => id === rolloutId);
-  const target = () => `${identifier} of ${words.subject(subjectId)} is ${reason}.`;
+  const target = () => `${identifier} (${words.subject(subjectId)}) is ${reason}.`;
   const sentences: Record<Explanation['reason'], () => string> = {
     override: () => `A test override turns it ${answer}.`,
     switch: () => `The switch is ${answer}.`,

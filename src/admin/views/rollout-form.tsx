@@ -5,6 +5,7 @@ import type { FormState } from '../forms/refusal.js';
 import { fieldsIn, type Draft } from '../forms/rollout.js';
 import { link } from '../links.js';
 import type { Html } from '../reply.js';
+import { subjectLabel } from '../subjects.js';
 import { ConditionRows } from './condition-rows.js';
 import { Choices, Field, Message, ReasonField, TimeField, TimeZoneField, wiring } from './controls.js';
 import { Card } from './layout.js';
@@ -88,7 +89,6 @@ export function RolloutFields({ form, draft, words }: PartProps): Html {
 
 /** Links, not radio buttons: each subject has other fields, and so another form. */
 function Subjects({ draft: { view, subject, stored }, words }: PartProps): Html {
-  const label = (id: string) => (id === EVERYONE ? 'Everyone' : words.subject(id));
   return (
     <div class="field" role="group" aria-labelledby="subject-label">
       <span class="label" id="subject-label">
@@ -97,9 +97,9 @@ function Subjects({ draft: { view, subject, stored }, words }: PartProps): Html 
       <div class="segments">
         {(stored ? [subject] : offeredSubjects(view)).map(({ id }) =>
           id === subject.id ? (
-            <span aria-current="true">{label(id)}</span>
+            <span aria-current="true">{subjectLabel(id, words)}</span>
           ) : (
-            <a href={link('rollout', { flag: view.id, subject: id })}>{label(id)}</a>
+            <a href={link('rollout', { flag: view.id, subject: id })}>{subjectLabel(id, words)}</a>
           ),
         )}
       </div>

@@ -5,11 +5,11 @@ import { formatCount } from '../../core/limits.js';
 import { percentageAt, type StoredRollout, type TargetKind } from '../../core/rules.js';
 import { whyOverruled } from '../../operator/advice.js';
 import type { FlagView } from '../../operator/flag-view.js';
-import { whyNeverApplies } from '../../operator/reach.js';
-import { conditionsText } from '../../operator/wording.js';
+import { liveTargets } from '../../operator/live-targets.js';
+import { forcesDefault, whyNeverApplies } from '../../operator/reach.js';
+import { conditionsText, plural } from '../../operator/wording.js';
 import { link } from '../links.js';
 import type { Html } from '../reply.js';
-import { targetCount } from '../share.js';
 import { mayEdit, type Visit } from '../visit.js';
 import { Bar } from './status.js';
 import { Ago } from './time.js';
@@ -89,13 +89,13 @@ function Rule({ title, detail, answer, isIdle, children }: RuleProps): Html {
 function Targets({ visit, view, kind, isIdle }: ListProps & { kind: TargetKind; isIdle: boolean }): Html {
   const lists = [...view.rules.targets].filter(([, { counts }]) => counts[kind] > 0);
   if (lists.length === 0) return <></>;
-  const parts = lists.map(([id, { counts }]) => `${formatCount(counts[kind])} of ${visit.operator.words.subject(id)}`);
-  const title = (
-    <a href={link('targets', { flag: view.id, kind })}>
-      {formatCount(targetCount(view, kind))} {kind}d
-    </a>
-  );
-  return <Rule title={title} detail={`Targets: ${parts.join(', ')}`} answer={kind === 'include'} isIdle={isIdle} />;
+  const { words } = visit.operator;
+  const stored = lists.reduce((sum, [, { counts }]) => sum + counts[kind], 0);
+  const live = liveTargets(view, words.now)[kind];
+  const title = <a href={link('targets', { flag: view.id, kind })}>{plural(stored, `${kind}d target`)}</a>;
+  const subjects = lists.map(([id]) => words.subject(id)).join(', ');
+  const detail = live < stored ? `${subjects} · ${formatCount(live)} live now` : subjects;
+  return <Rule title={title} detail={detail} answer={kind === 'include'} isIdle={isIdle || live === 0} />;
 }
 
 function Rollout({ visit, view, rollout, isIdle }: ListProps & { rollout: StoredRollout; isIdle: boolean }): Html {
@@ -108,9 +108,11 @@ function Rollout({ visit, view, rollout, isIdle }: ListProps & { rollout: Stored
     ramp && `ramp from ${rollout.percentage}% to ${ramp.to}% by ${words.time(ramp.at)}`,
     additive && 'additive',
   ];
+  const isBroken = forcesDefault(view, rollout, words.now);
   const title = (
     <>
-      {words.audience(rollout)} {never && <span class="mark stale">Never applies</span>}
+      {words.audience(rollout)} {never && !isBroken && <span class="mark stale">Never applies</span>}
+      {isBroken && <span class="mark gone">Cannot be evaluated: gives the default</span>}
       {!never && from !== undefined && from > words.now && (
         <span class="mark scheduled">
           Starts <Ago time={from} words={words} />

@@ -1,4 +1,5 @@
 import type { FlagView } from '../../operator/flag-view.js';
+import { liveTargets } from '../../operator/live-targets.js';
 import { isScheduled, stalenessOf } from '../../operator/staleness.js';
 import type { Html } from '../reply.js';
 import type { Share } from '../share.js';
@@ -14,7 +15,7 @@ export const MARKS: Record<Mark, string> = {
 
 export function marksOf(view: FlagView, now: number): Mark[] {
   const has: Record<Mark, boolean> = {
-    scheduled: isScheduled(view, now),
+    scheduled: isScheduled(view, now) || liveTargets(view, now).until < Infinity,
     stale: view.inCode && stalenessOf(view, now).length > 0,
     forced: view.declaration?.environment !== undefined,
     gone: !view.inCode,

@@ -1,0 +1,20 @@
+import { EVERYONE } from '../core/built-in-subjects.js';
+import { offeredSubjects, type FlagView } from '../operator/flag-view.js';
+import type { Wording } from '../operator/wording.js';
+
+export function subjectLabel(id: string, words: Wording): string {
+  return id === EVERYONE ? 'Everyone' : words.subject(id);
+}
+
+/** The offered subjects that have identifiers, as the options of a menu. */
+export function listableSubjects(view: FlagView, words: Wording): [id: string, label: string][] {
+  return offeredSubjects(view).flatMap(({ id }) => (id === EVERYONE ? [] : [[id, words.subject(id)]]));
+}
+
+/** What a form starts with: a subject that the flag's rules use, if there is one. */
+export function usualSubject(view: FlagView): string {
+  const offered = offeredSubjects(view).map(({ id }) => id);
+  const { rollouts, targets } = view.rules;
+  const used = [...rollouts.map(({ subjectId }) => subjectId), ...targets.keys(), view.declaration?.selfService];
+  return used.find((id) => id !== undefined && id !== EVERYONE && offered.includes(id)) ?? offered[0]!;
+}

@@ -194,6 +194,17 @@ const operate: CommandSpec[] = [
     examples: ['migrate --db postgres://localhost/shop'],
     load: async () => (await import('./commands/migrate.js')).migrate,
   },
+  {
+    name: 'serve',
+    summary: 'run the admin page on 127.0.0.1, behind a random token',
+    options: [
+      new Option('--port <n>', 'the port (default: a free one)').argParser(wholeNumber(0, 65_535)),
+      new Option('--by <name>', 'who makes the changes, for the history (default: your login)'),
+      new Option('--read-only', 'look, and change nothing'),
+    ],
+    examples: ['serve', 'serve --port 4000 --read-only'],
+    load: async () => (await import('./commands/serve.js')).serve,
+  },
 ];
 
 /** By their heading in the help. */

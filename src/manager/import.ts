@@ -6,9 +6,11 @@ import { parseTime } from '../core/time.js';
 import type { Terms } from './catalog.js';
 import { draftRollout, isSameRule, reconcile, removalOf, type TargetsByKey } from './edits.js';
 import { FORMAT, VERSION } from './export.js';
-import { listOf, parseWindow, targetParser } from './target-input.js';
+import { parseWindow, targetParser } from './target-input.js';
 import { checkOnceName, ROLLOUT_OPTIONS } from './validation.js';
 import type { Decision, Desk, Edit } from './writer.js';
+
+const TIME_KEYS = ['from', 'until', 'start', 'at'];
 
 interface WantedFlag {
   readonly id: string;
@@ -58,8 +60,14 @@ function parseJson(given: string): unknown {
 
 function parseFile(given: unknown): Record<string, unknown> {
   const file = typeof given === 'string' ? parseJson(given) : given;
-  if (!isPlainObject(file) || file.format !== FORMAT || typeof file.version !== 'number' || file.version < 1) {
+  if (!isPlainObject(file) || file.format !== FORMAT) {
     throw new ValidationError('file', 'This is no export of typed-rollout. Make one with "typed-rollout export".');
+  }
+  if (typeof file.version !== 'number' || !Number.isInteger(file.version) || file.version < 1) {
+    throw new ValidationError(
+      'file',
+      `"version" is ${show(file.version)}. Give the number ${VERSION}, without quotes.`,
+    );
   }
   if (file.version > VERSION) {
     throw new IncompatibleStoreError(
@@ -72,13 +80,22 @@ function parseFile(given: unknown): Record<string, unknown> {
 
 function objectWith(what: string, value: unknown, names: readonly string[]): Record<string, unknown> {
   checkOptionNames(what, value, names);
-  return value as Record<string, unknown>;
+  // RFC 3339 allows a space between date and time, and databases print it so.
+  const entries = Object.entries(value as object).map(([name, part]: [string, unknown]) => [
+    name,
+    TIME_KEYS.includes(name) && typeof part === 'string' ? part.replace(/^(\d{4}-\d\d-\d\d) /, '$1T') : part,
+  ]);
+  return Object.fromEntries(entries) as Record<string, unknown>;
+}
+
+function listAt(name: string, value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  throw new ValidationError('file', `"${name}" is ${show(value)}. Give a list.`);
 }
 
 /** Parses a list, and puts the place of a bad item before its error's message. */
 function each<T>(name: string, list: unknown, parse: (item: unknown) => T): T[] {
-  if (!Array.isArray(list)) throw new ValidationError('file', `"${name}" is ${show(list)}. Give a list.`);
-  return list.map((item: unknown, index) => {
+  return listAt(name, list).map((item: unknown, index) => {
     try {
       return parse(item);
     } catch (error) {
@@ -120,7 +137,7 @@ function parseTargets(terms: Terms, flagId: string, value: unknown, targets: Tar
   }
   const parse = targetParser(terms, flagId, checkId('subject', list.subject), list.kind);
   const window = parseWindow(list);
-  for (const identifier of listOf(flagId, list.identifiers)) {
+  for (const identifier of listAt('identifiers', list.identifiers)) {
     const target = parse(identifier, window);
     targets.set(targetKey(target), target);
   }

@@ -3,8 +3,11 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { accounts, startApplication, temporaryFolder } from '../support/application.js';
+
+// One test may start a dozen processes.
+vi.setConfig({ testTimeout: 180_000 });
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli.mjs', import.meta.url));
 

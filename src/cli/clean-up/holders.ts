@@ -4,7 +4,7 @@ import type { Source } from './sources.js';
 
 const NAME = String.raw`[\w$]{1,100}`;
 /** `name =`, `name: Type =` or `name:`, or else `export default`. */
-const BINDING = String.raw`(?:(?<![\w$])(${NAME})\s*(?::[^=;,\n]{1,200}=|[=:])|export\s+default)\s*`;
+const BINDING = String.raw`(?:(?<![\w$])(${NAME})\s*(?::[^=;,\n<]{1,100}(?:<[^=;\n]{1,200}>\s*)?=|[=:])|export\s+default)\s*`;
 const ID = String.raw`\(\s*['"\x60]([\w.-]+)['"\x60]`;
 const NEW_FLAG = String.raw`new\s+(?:${NAME}\.)?\w{0,50}Flag\s*(?:<[^]{1,300}?>)?\s*${ID}`;
 const DECLARATION = new RegExp(`${BINDING}${NEW_FLAG}`, 'g');

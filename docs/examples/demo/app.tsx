@@ -24,6 +24,9 @@ export function App({ user, isMissing }: { user: User | undefined; isMissing: bo
               Chess
             </Link>
           </Feature>
+          <a href="/admin" target="_blank">
+            Admin page
+          </a>
         </nav>
         <ActAs user={user} />
       </header>

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import express, { type Express } from 'express';
+import express, { type Express, type Request } from 'express';
 import { flags } from 'typed-rollout';
+import { expressAdmin, type AdminUser } from 'typed-rollout/admin';
 import { clientFlagsEndpoint, flagsMiddleware, requireFlag } from 'typed-rollout/express';
 import { actingUser } from './acting-user.js';
 import { chess, scoreExport, sudoku } from './flags.js';
@@ -42,6 +43,7 @@ function createApp(script: string): Express {
   app.use(actingUser());
   app.use(flagsMiddleware());
   app.get('/flags', clientFlagsEndpoint());
+  app.use('/admin', expressAdmin({ authorize }));
 
   app.get('/', sendPage);
   app.get('/sudoku', requireFlag(sudoku), sendPage);
@@ -53,6 +55,14 @@ function createApp(script: string): Express {
 
   app.use((request, response) => sendPage(request, response.status(404)));
   return app;
+}
+
+/**
+ * The demo lets everybody in, so that one tab can change a flag while another acts as any user. A real application
+ * returns nothing for all but its own staff.
+ */
+function authorize({ user }: Request): AdminUser {
+  return { name: user?.name ?? 'Visitor', role: user?.role === 'support' ? 'staff' : 'editor' };
 }
 
 async function bundleBrowserCode(): Promise<string> {

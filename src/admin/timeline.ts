@@ -36,15 +36,15 @@ export function timelineOf(view: FlagView, entries: readonly StoredEntry[], now:
   const [start, end] = [isWhole ? first - margin : first, last + margin];
   const eras = erasOf(view.rules, entries, start, end);
 
-  const audiences = new Map<string, StoredRollout | undefined>();
+  const charted = new Map<string, StoredRollout | undefined>();
   for (const rollout of new Set(eras.flatMap((era) => era.rollouts))) {
     const key = audienceOf(rollout);
-    if (key !== EVERYONE && !audiences.has(key) && audiences.size < MAX_LINES) audiences.set(key, rollout);
+    if (key !== EVERYONE && !charted.has(key) && charted.size < MAX_LINES) charted.set(key, rollout);
   }
-  if (audiences.size === 0) audiences.set(EVERYONE, undefined);
+  if (charted.size === 0) charted.set(EVERYONE, undefined);
 
   const byDefault = view.declaration?.default ? 100 : 0;
-  const lines = Array.from(audiences.values(), (rollout) => ({
+  const lines = Array.from(charted.values(), (rollout) => ({
     rollout,
     points: eras.toReversed().flatMap((era) => pointsIn(era, rollout, byDefault, now)),
   }));
@@ -73,9 +73,14 @@ function momentsOf({ from, until, ramp }: StoredRollout): number[] {
   return [from, until, ramp?.at].filter((time) => time !== undefined);
 }
 
+/** Every era asks about every rollout. */
+const audiences = new WeakMap<StoredRollout, string>();
+
 function audienceOf(rollout: StoredRollout): string {
   const { subjectId, where, when } = rollout;
-  return isUnconditional(rollout) ? subjectId : JSON.stringify([subjectId, where, when]);
+  if (isUnconditional(rollout)) return subjectId;
+  if (!audiences.has(rollout)) audiences.set(rollout, JSON.stringify([subjectId, where, when]));
+  return audiences.get(rollout)!;
 }
 
 function pointsIn(era: Era, audience: StoredRollout | undefined, byDefault: number, now: number): Point[] {

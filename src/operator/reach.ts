@@ -35,12 +35,10 @@ export function isAsWide(wider: StoredRollout, narrower: StoredRollout): boolean
 /** Whether, from `now` to `end`, `newer` decides for everybody for whom `older` would. */
 export function covers(newer: StoredRollout, older: StoredRollout, now: number, end: number = Infinity): boolean {
   const isSameSubject = newer.subjectId === older.subjectId;
-  if (!(isSameSubject || newer.subjectId === EVERYONE) || !outlasts(newer, older, now, end)) return false;
+  if (!(isSameSubject || newer.subjectId === EVERYONE)) return false;
+  if (!outlasts(newer, older, now, end) || !isAsWide(newer, older)) return false;
   const { low } = rangeOf(newer, now);
-  return (
-    (!newer.additive || low === 100 || (isSameSubject && older.additive && low >= rangeOf(older, now).high)) &&
-    isAsWide(newer, older)
-  );
+  return !newer.additive || low === 100 || (isSameSubject && older.additive && low >= rangeOf(older, now).high);
 }
 
 /** Why no check can evaluate a rollout, as the end of a sentence. */
@@ -55,8 +53,8 @@ function whyBroken({ declaration, catalog }: FlagView, { subjectId }: StoredRoll
 
 /** A restriction that cannot be evaluated is not skipped: it gives the default to all who get as far. */
 export function forcesDefault(view: FlagView, rollout: StoredRollout, now: number): boolean {
-  const restricts = !rollout.additive && (rollout.until ?? Infinity) > now && rangeOf(rollout, now).low < 100;
-  return restricts && whyBroken(view, rollout) !== undefined;
+  if (rollout.additive || (rollout.until ?? Infinity) <= now) return false;
+  return whyBroken(view, rollout) !== undefined && rangeOf(rollout, now).low < 100;
 }
 
 /** Why a rollout cannot decide from `now` to `end`, as the end of a sentence; `undefined` if it can. */

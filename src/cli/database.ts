@@ -12,7 +12,7 @@ export interface Needs {
   readonly writes?: boolean;
   /**
    * The targets that the snapshot must hold. A change compares with the database itself, so turning a flag off need not
-   * wait for a million of them to load. Only the warning that an exclusion overrules an inclusion reads some.
+   * wait for a million of them to load. Only the warnings about exclusions read some.
    */
   readonly targets: 'all' | 'none' | { readonly exclusionsOf: string };
 }

@@ -225,6 +225,6 @@ describe('looking at flags', () => {
     );
     await manager.turnOn(new GlobalFlag('maintenance', { manager }));
     await manager.refresh();
-    expect((await run('explain maintenance')).stdout).toBe('maintenance  on\nBecause      the switch is on\n');
+    expect((await run('explain maintenance')).stdout).toMatch(/^maintenance +on\nBecause +The switch is on/);
   });
 });

@@ -128,9 +128,9 @@ describe('the scan', () => {
     const files = {
       'flags.ts': "export const search = new Flag('search');",
       'page.tsx': 'useFlag(`search`);\nlocation.search;\nconst search = "research";\n<%= flags.search %>',
-      '.env': 'FLAG_SEARCH_2=1\nFLAG_SEARCH=1',
+      '.env': 'FLAG_SEARCH_2=\0\nFLAG_SEARCH=1',
       'node_modules/x/index.js': "'search'",
-      'image.png': "\0'search'",
+      'image.png': `${'\0'.repeat(20)}'search'`,
     };
     expect(await usesIn(files, 'search', 'absent')).toEqual(['.env:2 flags.ts:1 page.tsx:1 page.tsx:4', '']);
   });

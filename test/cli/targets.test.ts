@@ -17,6 +17,7 @@ describe('targets', () => {
     expect((await run('include sudoku accounts -- 0042 7 -x')).stderr).toContain('an exclusion wins');
     const answers = () => Promise.all(['0042', 42, 7, '-x'].map((id) => isOn({ id })));
     expect(await answers()).toEqual([true, false, false, true]);
+    expect((await run('on sudoku --dry-run')).stderr).toContain('overrules 1 exclusion');
     await run('remove-targets sudoku accounts 7 0042 --kind exclude');
     expect(await answers()).toEqual([true, false, true, true]);
   });

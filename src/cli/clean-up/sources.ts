@@ -6,6 +6,7 @@ import { fileError } from '../input/file.js';
 const SKIPPED_FOLDER = /^(node_modules|dist|build|coverage|\.(?!github$|storybook$|server$|client$).+)$/;
 const SKIPPED_FILE = /\.(map|min\.js|log|lock|tsbuildinfo)$|^(package-lock\.json|pnpm-lock\.yaml)$/;
 const MAX_BYTES = 1_000_000;
+const BINARY_NULS = 8;
 
 export interface Source {
   readonly file: string;
@@ -47,5 +48,6 @@ export async function readSources(roots: readonly string[]): Promise<Source[]> {
 function textOf(bytes: Buffer): string | undefined {
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   const text = new TextDecoder(encoding).decode(bytes);
-  return text.includes('\0') ? undefined : text;
+  // Code may hold a stray NUL; images and archives hold many.
+  return text.split('\0', BINARY_NULS + 1).length > BINARY_NULS ? undefined : text;
 }

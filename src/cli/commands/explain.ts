@@ -1,10 +1,7 @@
+import { reasonText } from '../../admin/views/reason.js';
 import { EVERYONE } from '../../core/built-in-subjects.js';
 import { ValidationError } from '../../core/errors.js';
-import type { Explanation, Reason } from '../../core/explanation.js';
-import { environmentVariableOf } from '../../core/ids.js';
 import { formatCount } from '../../core/limits.js';
-import type { FlagView } from '../../operator/flag-view.js';
-import type { Wording } from '../../operator/wording.js';
 import { withOperator } from '../database.js';
 import type { Invocation } from '../invocation.js';
 import { table } from '../output/table.js';
@@ -33,28 +30,10 @@ export function explain(
     const answer = `${state ? 'on' : 'off'}${unevaluated.length > 0 ? ', as far as can be told here' : ''}`;
     const rows = [
       [flagId, styled(state ? 'green' : 'red', answer)],
-      ['Because', because(explanation, operator.flag(flagId), operator.words)],
+      ['Because', reasonText(explanation, operator.flag(flagId), operator.words)],
       ...(bucket === undefined ? [] : [['Bucket', `${formatCount(bucket)}: on from ${(bucket + 1) / 1000}%`]]),
       ...unevaluated.map((what) => ['Not evaluated', what]),
     ];
     terminal.print(table(undefined, rows));
   });
-}
-
-function because({ reason, state, rolloutId, subjectId, error }: Explanation, view: FlagView, words: Wording): string {
-  const position = state ? 'on' : 'off';
-  const rollout = view.rules.rollouts.find(({ id }) => id === rolloutId);
-  const sentences: Record<Reason, string> = {
-    override: 'a test overrides it',
-    switch: `the switch is ${position}`,
-    parent: `its parent "${view.parent?.id}" is off`,
-    condition: 'its "onlyWhen" does not hold',
-    environment: `${environmentVariableOf(view.id)} forces it ${position}`,
-    excluded: `it is an excluded target of "${subjectId}"`,
-    included: `it is an included target of "${subjectId}"`,
-    rollout: `rollout ${rolloutId} decides: ${rollout && words.audience(rollout)}`,
-    default: `no rule decides, and the default is ${position}`,
-    error: `a rule cannot be evaluated, so the default holds. ${error?.message}`,
-  };
-  return sentences[reason];
 }

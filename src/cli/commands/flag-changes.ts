@@ -2,7 +2,9 @@ import { change } from '../change.js';
 import type { Invocation, SwitchInvocation } from '../invocation.js';
 
 export function moveSwitch(invocation: SwitchInvocation, flagId: string): Promise<void> {
-  return change(invocation, (operator, write) => operator.moveSwitch(flagId, invocation.name, write));
+  const { name } = invocation;
+  const targets = name === 'on' ? { exclusionsOf: flagId } : 'none';
+  return change(invocation, (operator, write) => operator.moveSwitch(flagId, name, write), targets);
 }
 
 export function remove(invocation: Invocation, flagId: string): Promise<void> {

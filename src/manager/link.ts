@@ -15,6 +15,11 @@ export interface Opened {
   readonly sync: Sync;
 }
 
+interface OpenedForWrite {
+  readonly store: Store;
+  readonly sync: Pick<Sync, 'newStamp' | 'show'>;
+}
+
 const OUTAGE = 'outage';
 /** How long `stop` waits for the last flush of the catalog. */
 const LAST_FLUSH = 1_000;
@@ -46,7 +51,8 @@ export class Link {
   private readonly loads = new Coalesced(() => this.load());
   private readonly saves = new Coalesced(() => this.saveCopy());
   private readonly publications = new Coalesced(() => this.publish());
-  private readonly writes = new Set<Promise<unknown>>();
+  /** The writes in flight, each with the stamps of its changes. */
+  private readonly writes = new Map<Promise<unknown>, Set<string>>();
   private readonly cancellations: (() => void)[] = [];
   private isOpen = false;
   private failedAt: number | undefined;
@@ -94,12 +100,20 @@ export class Link {
   }
 
   /** Runs a write, which `close` then waits for. */
-  write<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+  write<T>(work: (opened: OpenedForWrite) => Promise<T>): Promise<T> {
     if (this.setup.readOnly) {
       throw new ConfigurationError('The manager was started with "readOnly". Make the change from one that may write.');
     }
-    const write = this.opened().then(work);
-    this.writes.add(write);
+    const stamps = new Set<string>();
+    const write = this.opened().then(({ store, sync }) => {
+      const newStamp = () => {
+        const stamp = sync.newStamp();
+        stamps.add(stamp);
+        return stamp;
+      };
+      return work({ store, sync: { newStamp, show: (parent, changes) => sync.show(parent, changes) } });
+    });
+    this.writes.set(write, stamps);
     return write.finally(() => this.writes.delete(write));
   }
 
@@ -115,7 +129,7 @@ export class Link {
   async close(): Promise<void> {
     this.closed = true;
     for (const cancel of this.cancellations.splice(0)) cancel();
-    await Promise.allSettled(this.writes);
+    await Promise.allSettled(this.writes.keys());
     const { store, sync } = await this.parts;
     sync.closed = true;
     if (this.hasLoaded && !this.lastError) {
@@ -142,7 +156,9 @@ export class Link {
   private async load(): Promise<void> {
     const startedAt = Date.now();
     try {
-      await (await this.opened()).sync.catchUp();
+      await (
+        await this.opened()
+      ).sync.catchUp((stamp) => [...this.writes].find(([, stamps]) => stamps.has(stamp))?.[0]);
     } catch (error) {
       if (!this.closed) [this.lastError, this.failedAt] = [error as Error, Date.now()];
       throw error;

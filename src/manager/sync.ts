@@ -29,13 +29,18 @@ export class Sync {
     return this.signature + randomToken();
   }
 
-  /** Afterwards the snapshot holds everything that was committed before the call. Calls may overlap. */
-  async catchUp(): Promise<void> {
+  /**
+   * Afterwards the snapshot holds everything that was committed before the call. Calls may overlap. `writeOf` finds
+   * the write in flight here that made a stamp.
+   */
+  async catchUp(writeOf?: (stamp: string) => Promise<unknown> | undefined): Promise<void> {
     // What was just written here need not be fetched as well.
     await this.applying;
     const base = this.registry.snapshot;
     if (!this.loaded) return this.adopt(base, await loadEverything(this.store));
     const head = await this.store.head();
+    // A commit can be seen before its writer hears of it, who then shows it without fetching anything.
+    await writeOf?.(head.stamp)?.catch(ignore);
     if (this.closed || isSameHead(head, base) || isSameHead(head, this.registry.snapshot)) return;
     const entries = await entriesBetween(this.store, base, head);
     if (entries) {

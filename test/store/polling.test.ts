@@ -99,6 +99,23 @@ describe('polling', () => {
   });
 });
 
+describe('a poll that sees a commit before its writer has heard of it', () => {
+  it('does not fetch what that writer is about to show', async () => {
+    const store = new MemoryStore();
+    const { flags, sudoku, has } = await started({ store });
+    const [write, fetch] = [store.write.bind(store), vi.spyOn(store, 'changedTargets')];
+    let polled: Promise<boolean> | undefined;
+    vi.spyOn(store, 'write').mockImplementation(async (decide) => {
+      await write(decide);
+      polled = flags.refresh().then(() => has('a'));
+      await new Promise((resolve) => setImmediate(resolve));
+    });
+    await flags.include(sudoku, accounts, 'a');
+    expect(await polled).toBe(true);
+    expect(fetch).not.toHaveBeenCalled();
+  });
+});
+
 describe('the catalog', () => {
   it('counts the check of a child as one of its ancestors', async () => {
     const store = new MemoryStore();

@@ -197,6 +197,15 @@ it("leaves the paths below it, and the host's parsers, to the application", asyn
   expect((await host.inject({ method: 'POST', url: '/echo', body: { a: 1 } })).json()).toEqual({ a: 1 });
 });
 
+it("takes a file that the host's upload parser holds in memory", async () => {
+  const { manager, sudoku } = await startApplication({ flag: { subjects: [accounts] } });
+  const parsed = { body: { subject: 'accounts', kind: 'include' }, files: [{ buffer: Buffer.from('id\n7') }] };
+  const app = express5().use((request, _response, next) => Object.assign(request, parsed).resume().on('end', next));
+  const origin = await listen(createServer(app.use(expressAdmin({ manager, authorize: editor }))));
+  await Tab.open(`${origin}/?flag=sudoku&page=edit-targets`, {}, handMade({ read: 'by the host' }));
+  expect(sudoku.stateForObject({ id: 7 })).toBe(true);
+});
+
 it('says so if the application has used up the body', async () => {
   const { manager } = await startApplication();
   const handler = adminHandler({ manager, authorize: editor });

@@ -1,10 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { FlagRequest } from '../../core/register.js';
 import { checkMount, type AdminOptions } from '../access.js';
 import { respond } from '../respond.js';
 import { bodyOf } from './node-body.js';
 
+/** The compiler cannot infer the request through `app.use(path, …)`, so `authorize` gets the registered one. */
+type RegisteredRequest = FlagRequest extends IncomingMessage ? FlagRequest : IncomingMessage;
+
 /** The admin page as Express middleware: `app.use('/admin', expressAdmin({ authorize }))`. */
-export function expressAdmin<R extends IncomingMessage = IncomingMessage>(
+export function expressAdmin<R extends IncomingMessage = RegisteredRequest>(
   options: AdminOptions<R>,
 ): (request: R, response: ServerResponse, next: (error?: unknown) => void) => void {
   const mount = checkMount('expressAdmin', options);

@@ -111,10 +111,14 @@ function onNarrowing(old: StoredRollout, rollout: StoredRollout, words: Wording)
   if (high === 0) return [];
   const { from = now, until = Infinity } = rollout;
   const had = percentageAt(old, now);
+  const isLower = rangeOf(rollout, now).low < had;
+  const turns = [old.from, from, old.ramp?.at, rollout.ramp?.at].map((time) => Math.max(time ?? now, now));
+  const isSlower =
+    turns.some((time) => percentageAt(rollout, time) < percentageAt(old, time)) ||
+    (!isLive(old, now) && from > (old.from ?? now));
   return [
-    rangeOf(rollout, now).low < had &&
-      (isLive(old, now) || from <= now) &&
-      `${whoLoses(rollout, had, words)} the feature${isLive(old, now) ? '' : ' that they were to get'}.`,
+    isLower && `${whoLoses(rollout, had, words)} the feature${isLive(old, now) ? '' : ' that they were to get'}.`,
+    !isLower && isSlower && 'Some get the feature later than was scheduled, or not at all.',
     !isAsWide(rollout, old) && 'Those whom the new conditions leave out may lose the feature.',
     isLive(old, now) && from > now && `Those who have the feature through it may lose it until ${words.time(from)}.`,
     until < (old.until ?? Infinity) && `Those who have the feature through it may lose it at ${words.time(until)}.`,
@@ -125,8 +129,11 @@ function onNarrowing(old: StoredRollout, rollout: StoredRollout, words: Wording)
 function onOvertaking(before: FlagView, rollout: StoredRollout, words: Wording): Warning[] {
   const start = Math.max(words.now, rollout.from ?? 0);
   const { low, high } = rangeOf(rollout, start);
-  const older = before.rules.rollouts.filter(
-    (it) => it.id < rollout.id && (it.from ?? 0) < (rollout.until ?? Infinity) && !whyNeverApplies(before, it, start),
+  // What the rollout itself hid before an edit may be what people have now.
+  const rollouts = before.rules.rollouts.filter(({ id }) => id !== rollout.id);
+  const without = { ...before, rules: { ...before.rules, rollouts } };
+  const older = rollouts.filter(
+    (it) => it.id < rollout.id && (it.from ?? 0) < (rollout.until ?? Infinity) && !whyNeverApplies(without, it, start),
   );
   const warnings = older.flatMap((other): Warning[] => {
     const isSameSubject = other.subjectId === rollout.subjectId;

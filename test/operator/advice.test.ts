@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { everyone, FlagManager, MemoryStore, TypedFlag } from 'typed-rollout';
+import { everyone, FlagManager, MemoryStore, TypedFlag, ValidationError } from 'typed-rollout';
 import { describe, expect, it } from 'vitest';
 import { Operator } from '../../src/operator/operator.js';
 import { whyNeverApplies } from '../../src/operator/reach.js';
@@ -94,6 +94,19 @@ it('says what each kind of edit takes away', async () => {
   ]);
 });
 
+it('holds a scheduled rollout that is lowered against the older one that it will overtake', async () => {
+  const { manager, sudoku, advice } = await start();
+  await manager.rollout(sudoku, accounts, 25);
+  const { id } = await manager.rollout(sudoku, accounts, 50, { from: day(1) });
+  expect(await advice('updateRollout', id, { from: day(2) })).toEqual([
+    'Some get the feature later than was scheduled, or not at all.',
+  ]);
+  expect(await advice('updateRollout', id, { percentage: 10 })).toEqual([
+    'Up to 40% of Accounts lose the feature that they were to get.',
+    'Up to 15% of Accounts lose the feature that they have through the older rollout 1 (25% of Accounts).',
+  ]);
+});
+
 it('says which rule takes over from a removed rollout', async () => {
   const { manager, sudoku, advice } = await start();
   await manager.rollout(sudoku, accounts, 10);
@@ -137,7 +150,7 @@ describe('for any rollouts and any change, against the answers of the evaluator'
   const maybe = (...values) => fc.constantFrom(null, null, ...values);
   const rollouts = fc
     .record({
-      subject: fc.constantFrom(accounts, accounts, teams, everyone),
+      subject: fc.constantFrom('accounts', 'accounts', 'teams', 'everyone'),
       percentage: fc.constantFrom(0, 30, 60, 100),
       additive: maybe(true),
       from: maybe(day(-1), day(2)),
@@ -146,7 +159,7 @@ describe('for any rollouts and any change, against the answers of the evaluator'
       where: maybe({ plan: 'free' }, { staff: true }),
     })
     .map((it) =>
-      it.subject === everyone ? { ...it, percentage: it.percentage > 30 ? 100 : 0, ramp: null, where: null } : it,
+      it.subject === 'everyone' ? { ...it, percentage: it.percentage > 30 ? 100 : 0, ramp: null, where: null } : it,
     )
     .map((it) => (it.percentage === 0 ? { ...it, additive: null } : it));
   const people = Array.from({ length: 48 }, (_, id) => ({
@@ -157,7 +170,7 @@ describe('for any rollouts and any change, against the answers of the evaluator'
   }));
 
   it('warns of every loss, and is right about what has no effect or never applies', async () => {
-    const changes = fc.constantFrom('rollout', 'updateRollout', 'removeRollout');
+    const changes = fc.constantFrom('rollout', 'updateRollout', 'updateRollout', 'removeRollout');
     const property = fc.asyncProperty(
       fc.record({
         byDefault: fc.boolean(),
@@ -165,14 +178,18 @@ describe('for any rollouts and any change, against the answers of the evaluator'
         next: rollouts,
         change: changes,
         index: fc.nat(),
+        edited: fc.subarray(['percentage', 'percentage', 'additive', 'from', 'until', 'ramp', 'where'], {
+          minLength: 1,
+          maxLength: 2,
+        }),
       }),
-      async ({ byDefault, stored, next: { subject, ...input }, change, index }) => {
+      async ({ byDefault, stored, next: { subject, ...input }, change, index, edited }) => {
         setClock(NOW);
         const manager = new FlagManager();
         const flag = new TypedFlag('flag', { manager, default: byDefault, subjects: [accounts, teams] });
         await manager.start({ store: new MemoryStore(), pollInterval: false });
         for (const { subject, percentage, ...options } of stored)
-          await manager.rollout(flag, subject, percentage, options);
+          await manager.rollout(flag, { accounts, teams, everyone }[subject], percentage, options);
         const explainAll = () =>
           [0, 1, 2, 2.9, 3, 4, 6].flatMap((days) => {
             const pin = { snapshot: manager.registry.snapshot, now: day(days).getTime() };
@@ -185,9 +202,13 @@ describe('for any rollouts and any change, against the answers of the evaluator'
         expect(before.filter(({ rolloutId }) => idle.includes(rolloutId))).toEqual([]);
 
         const id = (index % stored.length) + 1;
-        fc.pre(change !== 'updateRollout' || stored[id - 1].subject === subject);
-        const call = { rollout: [subject.id, input], updateRollout: [id, input], removeRollout: [id] }[change];
-        const kinds = (await operator[change]('flag', ...call, {})).warnings.map(({ kind }) => kind);
+        const edit = Object.fromEntries(edited.map((name) => [name, input[name]]));
+        const call = { rollout: [subject, input], updateRollout: [id, edit], removeRollout: [id] }[change];
+        const { warnings } = await operator[change]('flag', ...call, {}).catch((error) => {
+          fc.pre(!(error instanceof ValidationError));
+          throw error;
+        });
+        const kinds = warnings.map(({ kind }) => kind);
         const after = explainAll();
         await manager.stop();
 
@@ -197,6 +218,6 @@ describe('for any rollouts and any change, against the answers of the evaluator'
         if (loses) expect(kinds).toContain('loss');
       },
     );
-    await fc.assert(property, { seed: 6, numRuns: 500 });
+    await fc.assert(property, { seed: 6, numRuns: 1_600 });
   });
 });

@@ -1,11 +1,11 @@
 import type { DeclaredFlag } from '../../core/declared-flag.js';
 import { NotFoundError, SubjectMismatchError, ValidationError } from '../../core/errors.js';
+import { reasonText } from '../../operator/reason.js';
 import { link } from '../links.js';
 import { ownIdentifier, selfServiceFlags } from '../own-choice.js';
 import { pageReply, redirect, type Html, type Reply } from '../reply.js';
 import { Empty, Heading, Layout } from '../views/layout.js';
 import { Notice } from '../views/notices.js';
-import { reasonText } from '../views/reason.js';
 import type { Visit } from '../visit.js';
 
 const CHOICES = [

@@ -1,6 +1,7 @@
 import { thresholdOf } from '../../core/hash.js';
 import { formatCount } from '../../core/limits.js';
 import type { FlagView } from '../../operator/flag-view.js';
+import { reasonText } from '../../operator/reason.js';
 import type { Why } from '../../operator/why.js';
 import type { Wording } from '../../operator/wording.js';
 import { refusalOf, type Refusal } from '../forms/refusal.js';
@@ -11,7 +12,6 @@ import { FlagFrame } from '../views/flag-frame.js';
 import { Icon } from '../views/icon.js';
 import { Card, Empty } from '../views/layout.js';
 import { Notice } from '../views/notices.js';
-import { reasonText } from '../views/reason.js';
 import { flagOf, type Visit } from '../visit.js';
 
 export async function whyPage(visit: Visit): Promise<Reply> {

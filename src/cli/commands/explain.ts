@@ -1,4 +1,4 @@
-import { reasonText } from '../../admin/views/reason.js';
+import { reasonText } from '../../operator/reason.js';
 import { EVERYONE } from '../../core/built-in-subjects.js';
 import { ValidationError } from '../../core/errors.js';
 import { formatCount } from '../../core/limits.js';

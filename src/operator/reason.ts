@@ -1,7 +1,7 @@
-import type { Explanation } from '../../core/explanation.js';
-import { environmentVariableOf } from '../../core/ids.js';
-import type { FlagView } from '../../operator/flag-view.js';
-import { conditionsText, type Wording } from '../../operator/wording.js';
+import type { Explanation } from '../core/explanation.js';
+import { environmentVariableOf } from '../core/ids.js';
+import type { FlagView } from './flag-view.js';
+import { conditionsText, type Wording } from './wording.js';
 
 /** The deciding rule, as a sentence. */
 export function reasonText(explanation: Explanation, view: FlagView, words: Wording): string {

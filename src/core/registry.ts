@@ -87,6 +87,15 @@ export class Registry {
     return this.pins?.get(request);
   }
 
+  /** The flags that are marked as checked, and their ancestors, since a parent decides for its children. */
+  checkedFlagIds(): Set<string> {
+    const ids = new Set<string>();
+    for (const flag of this.flags.values()) {
+      for (let used = flag.checked ? flag : undefined; used; used = used.parent) ids.add(used.declaration.id);
+    }
+    return ids;
+  }
+
   noteDefault(flag: DeclaredFlag): void {
     if (!this.mustWarnOfDefault) return;
     this.mustWarnOfDefault = false;

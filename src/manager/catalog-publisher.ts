@@ -20,10 +20,10 @@ export class CatalogPublisher {
 
   async publishIfDue(store: Store, isLastChance: boolean): Promise<void> {
     const now = Date.now();
-    const { version, flags } = this.registry;
+    const { version } = this.registry;
     const isNew = version !== this.publishedVersion;
     const isDue = isLastChance
-      ? isNew || [...flags.values()].some(({ checked }) => checked)
+      ? isNew || this.registry.checkedFlagIds().size > 0
       : (isNew || now >= this.dueAt) && now >= this.retryAt;
     if (!isDue) return;
 
@@ -36,13 +36,8 @@ export class CatalogPublisher {
   }
 
   private rows(now: number): CatalogRow[] {
-    for (const flag of this.registry.flags.values()) {
-      // A parent decides for its children, so it is in use as long as one of them is.
-      for (let used = flag.checked ? flag : undefined; used; used = used.parent) {
-        this.checkedAt.set(used.declaration.id, now);
-      }
-      flag.checked = false;
-    }
+    for (const id of this.registry.checkedFlagIds()) this.checkedAt.set(id, now);
+    for (const flag of this.registry.flags.values()) flag.checked = false;
     return definitionsOf(this.registry).map(({ kind, id, definition }) => {
       const text = JSON.stringify(definition);
       const fingerprint = [seedOf(text), seedOf(`.${text}`)].map((hash) => (hash >>> 0).toString(36)).join('');

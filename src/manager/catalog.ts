@@ -116,20 +116,23 @@ export class Catalog implements Terms {
   constructor(rows: readonly CatalogRow[], registry: Registry) {
     const now = Date.now();
     const lastHeard = registry.flags.size > 0 ? now : rows.reduce((last, row) => Math.max(last, row.declaredAt), 0);
-    for (const [id, versions] of versionsById(rows, 'flag')) {
-      const declaredAt = Math.max(...versions.map((row) => row.declaredAt));
-      this.flags.set(id, {
-        ...(running(versions)[0]!.definition as unknown as Declaration),
+    const versionsOfFlags = versionsById(rows, 'flag');
+    const checkedHere = registry.checkedFlagIds();
+    for (const id of new Set([...versionsOfFlags.keys(), ...registry.flags.keys()])) {
+      const versions = versionsOfFlags.get(id) ?? [];
+      const local = registry.flags.get(id);
+      const declaredAt = local ? now : Math.max(...versions.map((row) => row.declaredAt));
+      const seen = {
         inCode: declaredAt >= lastHeard - GONE_AFTER,
-        firstSeenAt: Math.min(...versions.map((row) => row.firstSeenAt)),
+        firstSeenAt: Math.min(now, ...versions.map((row) => row.firstSeenAt)),
         declaredAt,
-        checkedAt: Math.max(...versions.map((row) => row.checkedAt)) || undefined,
-      });
-    }
-    for (const [id, { declaration, environment, checked }] of registry.flags) {
-      const { firstSeenAt = now, checkedAt } = this.flags.get(id) ?? {};
-      const seen = { inCode: true, firstSeenAt, declaredAt: now, checkedAt: checked ? now : checkedAt };
-      this.flags.set(id, { ...declaration, environment, ...seen });
+        checkedAt: checkedHere.has(id) ? now : Math.max(0, ...versions.map((row) => row.checkedAt)) || undefined,
+        environment: local?.environment,
+      };
+      this.flags.set(
+        id,
+        Object.assign(seen, local?.declaration ?? (running(versions)[0]!.definition as object as Declaration)),
+      );
     }
 
     for (const [id, versions] of versionsById(rows, 'subject'))

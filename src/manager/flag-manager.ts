@@ -1,33 +1,22 @@
 import { show, ValidationError } from '../core/errors.js';
 import type { Fits } from '../core/fit.js';
-import { declaredOf, type AnyFlag } from '../core/flag.js';
+import type { AnyFlag } from '../core/flag.js';
 import type { Identifier } from '../core/identifier.js';
-import { checkFlagId } from '../core/ids.js';
 import { checkOptionNames, checkOptionType } from '../core/options.js';
 import { processWide } from '../core/process-wide.js';
-import type { ClientFlagId, FlagRequest } from '../core/register.js';
 import { defaultRegistry } from '../core/registry.js';
 import type { SwitchPosition, TargetKind } from '../core/rules.js';
 import { rulesOf } from '../core/snapshot.js';
-import type { Subject } from '../core/subject.js';
 import { Catalog, termsOf, type Terms } from './catalog.js';
 import * as edits from './edits.js';
-import { exportRules, type ExportedRules } from './export.js';
+import type { ExportedRules } from './export.js';
 import { importRules } from './import.js';
-import { LifeCycle } from './life-cycle.js';
-import { preview, type AskedAbout, type Preview } from './preview.js';
 import { entryOf, rolloutOf } from './records.js';
 import type { ChangeOptions, HistoryEntry, Rollout, RolloutChanges, RolloutOptions, WindowOptions } from './records.js';
-import { clientFlags, statesForRequest } from './request-states.js';
 import { revert } from './revert.js';
+import { RuleReader } from './rule-reader.js';
 import { listOf, parseWindow, targetParser } from './target-input.js';
-import {
-  blankRollout,
-  checkChangeOptions,
-  checkHistoryQuery,
-  checkRolloutHandle,
-  ROLLOUT_OPTIONS,
-} from './validation.js';
+import { blankRollout, checkChangeOptions, checkRolloutHandle, ROLLOUT_OPTIONS } from './validation.js';
 import { write, type Decision } from './writer.js';
 
 type Identifiers = Identifier | Iterable<Identifier>;
@@ -43,7 +32,7 @@ export interface ImportOptions extends Omit<ChangeOptions, 'expectedRevision'> {
  * Holds flags, and changes their rules. Most applications need only the default one, `flags`.
  * A change that resolves to a `HistoryEntry` resolves to `undefined` if there was nothing to change.
  */
-export class FlagManager extends LifeCycle {
+export class FlagManager extends RuleReader {
   /** Adds the newest rollout. */
   async rollout<F extends AnyFlag, S extends Fits<F>>(
     flag: F,
@@ -69,12 +58,8 @@ export class FlagManager extends LifeCycle {
     checkChangeOptions('updateRollout', changes, ['percentage', ...ROLLOUT_OPTIONS]);
     checkChangeOptions('updateRollout', options);
     const { flagId, id } = checkRolloutHandle(rollout);
-    const all = { ...changes, ...options };
-    const outcome = await write(
-      this.started(),
-      all,
-      this.judged(flagId, (terms) => edits.updateRollout(terms, flagId, id, changes)),
-    );
+    const decision = this.judged(flagId, (terms) => edits.updateRollout(terms, flagId, id, changes));
+    const outcome = await write(this.started(), { ...changes, ...options }, decision);
     const stored = outcome.changes[0]?.flag ?? rulesOf(this.registry.snapshot, flagId);
     const updated = stored.rollouts.find((candidate) => candidate.id === id);
     return updated ? rolloutOf(updated) : rollout;
@@ -143,68 +128,8 @@ export class FlagManager extends LifeCycle {
     if (typeof entry?.revision !== 'number') {
       throw new ValidationError('entry', `${show(entry)} is no history entry. Take one from flags.history().`);
     }
-    return this.change(
-      'revert',
-      options,
-      this.judged(entry.flagId, (terms) => revert(terms, entry.revision, entry.flagId)),
-    );
-  }
-
-  /** Newest first; 100 unless `limit` is given. For the next page, pass the last entry's revision as `before`. */
-  async history(
-    flag?: AnyFlag | string,
-    options: { readonly limit?: number; readonly before?: number } = {},
-  ): Promise<HistoryEntry[]> {
-    const query = { ...checkHistoryQuery(options), flagId: flag === undefined ? undefined : this.idOrName(flag) };
-    const { store } = await this.started().opened();
-    return (await store.entries({ ...query, order: 'newest' })).map(entryOf);
-  }
-
-  /** Newest first, which is the order of evaluation. */
-  rollouts<F extends AnyFlag>(flag: F): Rollout<F>[] {
-    return rulesOf(this.registry.snapshot, this.idOf(flag)).rollouts.map(rolloutOf<F, unknown>);
-  }
-
-  /** The revision of the flag's last change, for `expectedRevision`; 0 if there was none. */
-  revisionOf(flag: AnyFlag): number {
-    return rulesOf(this.registry.snapshot, this.idOf(flag)).revision;
-  }
-
-  /** Who among some objects (for a plain `Flag`, requests) would gain or lose by a rollout. It stores nothing. */
-  preview<F extends AnyFlag, S extends Fits<F>, T extends AskedAbout<F>>(
-    flag: F,
-    subject: S,
-    percentage: number,
-    objects: Iterable<T>,
-    options: NoInfer<RolloutOptions<F, S>> = {},
-  ): Preview<T> {
-    checkOptionNames('preview', options, ROLLOUT_OPTIONS);
-    const [flagId, subjectId] = this.idsOf(flag, subject);
-    const rollout = edits.draftRollout(
-      termsOf(this.registry),
-      flagId,
-      subjectId,
-      { ...options, percentage },
-      Date.now(),
-    );
-    return preview(flag.declared, rollout, objects);
-  }
-
-  /** Every declared flag, by id. */
-  statesForRequest(request: FlagRequest): Record<string, boolean> {
-    return statesForRequest(this.registry, request);
-  }
-
-  /** The ids of the flags that are declared `client: true` and are on. */
-  clientFlags(request: FlagRequest): ClientFlagId[] {
-    return clientFlags(this.registry, request);
-  }
-
-  /** All stored rules, in a stable order, ready for `JSON.stringify`. */
-  async exportRules(): Promise<ExportedRules> {
-    await this.refresh();
-    const { store } = await this.started().opened();
-    return exportRules(this.registry.snapshot, await store.onceNames());
+    const decision = this.judged(entry.flagId, (terms) => revert(terms, entry.revision, entry.flagId));
+    return this.change('revert', options, decision);
   }
 
   /** Makes the stored rules those of an export or its JSON text, in one transaction. Resolves to the difference. */
@@ -238,15 +163,10 @@ export class FlagManager extends LifeCycle {
     checkChangeOptions(kind, options, ['from', 'until']);
     const { from, until, ...others } = options;
     const [flagId, subjectId] = this.idsOf(flag, subject);
-    const [parse, window] = [
-      targetParser(termsOf(this.registry), flagId, subjectId, kind),
-      parseWindow({ from, until }),
-    ];
-    return this.change(
-      kind,
-      others,
-      edits.addTargets(flagId, subjectId, kind, listOf(flagId, identifiers), (it) => parse(it, window)),
-    );
+    const parse = targetParser(termsOf(this.registry), flagId, subjectId, kind);
+    const window = parseWindow({ from, until });
+    const decision = edits.addTargets(flagId, subjectId, kind, listOf(flagId, identifiers), (it) => parse(it, window));
+    return this.change(kind, others, decision);
   }
 
   /** Judges a change by this process's declaration of the flag or, if it has none, by the catalog. */
@@ -254,20 +174,6 @@ export class FlagManager extends LifeCycle {
     const { registry } = this;
     if (flagId !== undefined && registry.flags.has(flagId)) return decide(termsOf(registry));
     return async (desk) => decide(new Catalog(await desk.reader.catalog(), registry))(desk);
-  }
-
-  private idOf(flag: AnyFlag): string {
-    if (declaredOf(flag).registry === this.registry) return flag.id;
-    throw new ValidationError('flag', `Flag "${flag.id}" belongs to another manager. Call that one.`);
-  }
-
-  private idOrName(flag: AnyFlag | string): string {
-    return typeof flag === 'string' ? checkFlagId(flag) : this.idOf(flag);
-  }
-
-  private idsOf(flag: AnyFlag, subject: unknown): [flagId: string, subjectId: string] {
-    const flagId = this.idOf(flag);
-    return [flagId, this.registry.subjects.requireFor(flag.declared.declaration, subject as Subject).id];
   }
 }
 

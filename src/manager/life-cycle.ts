@@ -5,7 +5,7 @@ import { ignore } from '../store/turns.js';
 import { Catalog } from './catalog.js';
 import { Events, type FlagEvents, type Listener } from './events.js';
 import { Link, mayPass } from './link.js';
-import { parseStartOptions, type StartOptions } from './start-options.js';
+import { parseStartOptions, sourceOf, type StartOptions } from './start-options.js';
 
 export interface Status {
   /** Whether rules were loaded, from the store or from the snapshot file. If not, checks give defaults. */
@@ -40,7 +40,7 @@ export abstract class LifeCycle {
   async start(options: StartOptions = {}): Promise<void> {
     const setup = parseStartOptions(options);
     const running = this.link?.closed === false ? this.link : undefined;
-    if (running && typeof options.db === 'string' && (running.setup.store || running.setup.db !== options.db)) {
+    if (running && (options.db ?? options.store) && sourceOf(setup) !== sourceOf(running.setup)) {
       throw new ConfigurationError(
         'The manager is running on another database. Await stop() first, or make a second FlagManager.',
       );

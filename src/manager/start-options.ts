@@ -88,6 +88,11 @@ function checkSource({ db, store }: StartOptions): void {
   );
 }
 
+/** Tells databases apart. A hot reload makes a new knex instance or store each time, so those of one kind count as one. */
+export function sourceOf({ db, store }: Setup): string {
+  return store ? 'store' : typeof db === 'string' ? `address ${db}` : 'knex';
+}
+
 export async function storeFor({ db, store, migrate, timeout, lockTimeout }: Setup): Promise<Store> {
   if (store) return store;
   const { KnexStore } = await import('../store/knex/knex-store.js');

@@ -1,0 +1,88 @@
+import { ValidationError } from '../core/errors.js';
+import type { Fits } from '../core/fit.js';
+import { declaredOf, type AnyFlag } from '../core/flag.js';
+import { checkFlagId } from '../core/ids.js';
+import { checkOptionNames } from '../core/options.js';
+import type { ClientFlagId, FlagRequest } from '../core/register.js';
+import { rulesOf } from '../core/snapshot.js';
+import type { Subject } from '../core/subject.js';
+import { termsOf } from './catalog.js';
+import { draftRollout } from './edits.js';
+import { exportRules, type ExportedRules } from './export.js';
+import { LifeCycle } from './life-cycle.js';
+import { preview, type AskedAbout, type Preview } from './preview.js';
+import { entryOf, rolloutOf, type HistoryEntry, type Rollout, type RolloutOptions } from './records.js';
+import { clientFlags, statesForRequest } from './request-states.js';
+import { checkHistoryQuery, ROLLOUT_OPTIONS } from './validation.js';
+
+/** The part of a manager that reads rules, and changes nothing. */
+export abstract class RuleReader extends LifeCycle {
+  /** Newest first; 100 unless `limit` is given. For the next page, pass the last entry's revision as `before`. */
+  async history(
+    flag?: AnyFlag | string,
+    options: { readonly limit?: number; readonly before?: number } = {},
+  ): Promise<HistoryEntry[]> {
+    const query = { ...checkHistoryQuery(options), flagId: flag === undefined ? undefined : this.idOrName(flag) };
+    const { store } = await this.started().opened();
+    return (await store.entries({ ...query, order: 'newest' })).map(entryOf);
+  }
+
+  /** Newest first, which is the order of evaluation. */
+  rollouts<F extends AnyFlag>(flag: F): Rollout<F>[] {
+    return rulesOf(this.registry.snapshot, this.idOf(flag)).rollouts.map(rolloutOf<F, unknown>);
+  }
+
+  /** The revision of the flag's last change, for `expectedRevision`; 0 if there was none. */
+  revisionOf(flag: AnyFlag): number {
+    return rulesOf(this.registry.snapshot, this.idOf(flag)).revision;
+  }
+
+  /** Who among some objects (for a plain `Flag`, requests) would gain or lose by a rollout. It stores nothing. */
+  preview<F extends AnyFlag, S extends Fits<F>, T extends AskedAbout<F>>(
+    flag: F,
+    subject: S,
+    percentage: number,
+    objects: Iterable<T>,
+    options: NoInfer<RolloutOptions<F, S>> = {},
+  ): Preview<T> {
+    checkOptionNames('preview', options, ROLLOUT_OPTIONS);
+    const [flagId, subjectId] = this.idsOf(flag, subject);
+    const input = { ...options, percentage };
+    const rollout = draftRollout(termsOf(this.registry), flagId, subjectId, input, Date.now());
+    return preview(flag.declared, rollout, objects);
+  }
+
+  /** Every declared flag, by id. */
+  statesForRequest(request: FlagRequest): Record<string, boolean> {
+    return statesForRequest(this.registry, request);
+  }
+
+  /** The ids of the flags that are declared `client: true` and are on. */
+  clientFlags(request: FlagRequest): ClientFlagId[] {
+    return clientFlags(this.registry, request);
+  }
+
+  /** All stored rules, in a stable order, ready for `JSON.stringify`. */
+  async exportRules(): Promise<ExportedRules> {
+    await this.refresh();
+    const { store } = await this.started().opened();
+    return exportRules(this.registry.snapshot, await store.onceNames());
+  }
+
+  /** @internal */
+  protected idOf(flag: AnyFlag): string {
+    if (declaredOf(flag).registry === this.registry) return flag.id;
+    throw new ValidationError('flag', `Flag "${flag.id}" belongs to another manager. Call that one.`);
+  }
+
+  /** @internal */
+  protected idOrName(flag: AnyFlag | string): string {
+    return typeof flag === 'string' ? checkFlagId(flag) : this.idOf(flag);
+  }
+
+  /** @internal */
+  protected idsOf(flag: AnyFlag, subject: unknown): [flagId: string, subjectId: string] {
+    const flagId = this.idOf(flag);
+    return [flagId, this.registry.subjects.requireFor(flag.declared.declaration, subject as Subject).id];
+  }
+}

@@ -7,7 +7,7 @@ import { identifierText, refusePromise } from './identifier.js';
 import type { Plan, PlannedRollout, Reader } from './plan.js';
 import { processWide } from './process-wide.js';
 import type { FlagRequest } from './register.js';
-import { percentageAt } from './rules.js';
+import { percentageAt, type StoredRollout } from './rules.js';
 import type { Snapshot } from './snapshot.js';
 import { isLive } from './time.js';
 
@@ -90,11 +90,12 @@ function byTargets(
     try {
       const identifier = identify(reader, objectOf(reader, input, isRequest));
       const verdict = identifier === undefined ? undefined : list.lookUp(identifier, now);
+      if (verdict === undefined) continue;
       if (verdict === 'exclude') {
         if (trace !== undefined) Object.assign(trace, { subjectId, identifier });
         return decide(false, 'excluded', trace);
       }
-      if (verdict === 'include' && includedBy === undefined) {
+      if (includedBy === undefined) {
         includedBy = subjectId;
         includedAs = identifier;
       }
@@ -122,9 +123,9 @@ function byRollout(
   now: number,
   trace: Trace | undefined,
 ): boolean | undefined {
-  const { stored, reader, where, when } = rollout;
-  if (rollout.timed && !isLive(stored, now)) return undefined;
-  const threshold = rollout.timed ? thresholdOf(percentageAt(stored, now)) : rollout.threshold;
+  const { reader, where, when } = rollout;
+  const threshold = rollout.timed ? thresholdAt(rollout.stored, now) : rollout.threshold;
+  if (threshold === undefined) return undefined;
 
   let identifier: string | undefined;
   try {
@@ -133,17 +134,33 @@ function byRollout(
     if (identifier === undefined) return undefined;
     if ((where !== undefined && !where(object)) || (when !== undefined && !when(input))) return undefined;
   } catch (cause) {
-    const error = flag.reportBroken(`rollout ${stored.id} to "${stored.subjectId}"`, cause);
-    // A rule that could only have said on is skipped. A broken restriction must not uncover an older, wider rule.
-    if (rollout.additive || threshold === BUCKETS) return undefined;
-    if (trace !== undefined) Object.assign(trace, { subjectId: stored.subjectId, rolloutId: stored.id, error });
-    return decide(plan.default, 'error', trace);
+    return byBrokenRollout(flag, plan, rollout, threshold, cause, trace);
   }
 
   const state = threshold === BUCKETS || (threshold > 0 && isUnder(threshold, plan.seed, identifier));
   if (!state && rollout.additive) return undefined;
   if (trace !== undefined) traceRollout(trace, plan, rollout, identifier, threshold);
   return decide(state, 'rollout', trace);
+}
+
+/** `undefined` outside the rollout's window. */
+function thresholdAt(rollout: StoredRollout, now: number): number | undefined {
+  return isLive(rollout, now) ? thresholdOf(percentageAt(rollout, now)) : undefined;
+}
+
+function byBrokenRollout(
+  flag: DeclaredFlag,
+  plan: Plan,
+  { stored, additive }: PlannedRollout,
+  threshold: number,
+  cause: unknown,
+  trace: Trace | undefined,
+): boolean | undefined {
+  const error = flag.reportBroken(`rollout ${stored.id} to "${stored.subjectId}"`, cause);
+  // A rule that could only have said on is skipped. A broken restriction must not uncover an older, wider rule.
+  if (additive || threshold === BUCKETS) return undefined;
+  if (trace !== undefined) Object.assign(trace, { subjectId: stored.subjectId, rolloutId: stored.id, error });
+  return decide(plan.default, 'error', trace);
 }
 
 function traceRollout(

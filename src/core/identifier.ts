@@ -22,7 +22,10 @@ function otherIdentifierText(value: unknown): string | undefined {
 
 /** A check cannot wait. The promise is marked as handled, so that its rejection cannot end the process. */
 export function refusePromise(value: unknown): void {
-  if (!(value instanceof Promise)) return;
-  value.catch(() => {});
+  if (value instanceof Promise) refuse(value);
+}
+
+function refuse(promise: Promise<unknown>): never {
+  promise.catch(() => {});
   throw new TypeError('It gave a promise, and a check cannot wait. Load the value earlier and return it directly.');
 }

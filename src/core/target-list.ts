@@ -10,7 +10,7 @@ const SHARDS = 256;
 const SHARD_ABOVE = 16_384;
 const FILTER_BITS_PER_IDENTIFIER = 16;
 
-/** Picks an identifier's shard by its top bits, and its bit of the filter by its low ones. It is never stored. */
+/** Picks an identifier's shard by its top bits, and its place in the filter by the others. It is never stored. */
 function hashOf(identifier: string): number {
   let hash = 0;
   for (let index = 0; index < identifier.length; index++) {
@@ -23,14 +23,22 @@ function shardIndex(hash: number, shards: number): number {
   return (hash >>> 24) & (shards - 1);
 }
 
+function wordIndex(hash: number, filter: Int32Array): number {
+  return (hash >>> 10) & (filter.length - 1);
+}
+
+function twoBits(hash: number): number {
+  return (1 << (hash & 31)) | (1 << ((hash >>> 5) & 31));
+}
+
 /** Windows by identifier. Only its builder changes it, before the first lookup. */
 class Shard extends Map<string, readonly TargetWindow[]> {
   private filter: Int32Array | undefined = undefined;
 
-  /** Most checks are for somebody who is not listed. One bit says so, several times faster than the Map would. */
+  /** Most checks are for somebody who is not listed. A Bloom filter says so faster than the Map would. */
   mayHold(hash: number): boolean {
     const filter = this.filter ?? this.makeFilter();
-    return (filter[(hash >>> 5) & (filter.length - 1)]! & (1 << hash)) !== 0;
+    return (twoBits(hash) & ~filter[wordIndex(hash, filter)]!) === 0;
   }
 
   private makeFilter(): Int32Array {
@@ -38,10 +46,18 @@ class Shard extends Map<string, readonly TargetWindow[]> {
     const filter = new Int32Array(2 ** Math.ceil(Math.log2(words)));
     for (const identifier of this.keys()) {
       const hash = hashOf(identifier);
-      filter[(hash >>> 5) & (filter.length - 1)]! |= 1 << hash;
+      filter[wordIndex(hash, filter)]! |= twoBits(hash);
     }
     return (this.filter = filter);
   }
+}
+
+function verdictOf(windows: readonly TargetWindow[], now: number): TargetKind | undefined {
+  let verdict: TargetKind | undefined;
+  for (let index = 0; index < windows.length && verdict !== 'exclude'; index++) {
+    if (isLive(windows[index]!, now)) verdict = windows[index]!.kind;
+  }
+  return verdict;
 }
 
 export interface TargetCounts {
@@ -65,12 +81,7 @@ export class TargetList {
     const hash = hashOf(identifier);
     const shard = this.shards[shardIndex(hash, this.shards.length)]!;
     const windows = shard.mayHold(hash) ? shard.get(identifier) : undefined;
-    if (windows === undefined) return undefined;
-    let verdict: TargetKind | undefined;
-    for (let index = 0; index < windows.length && verdict !== 'exclude'; index++) {
-      if (isLive(windows[index]!, now)) verdict = windows[index]!.kind;
-    }
-    return verdict;
+    return windows === undefined ? undefined : verdictOf(windows, now);
   }
 
   /** Whether `now` lies between the start of the first exclusion and the end of the last. */

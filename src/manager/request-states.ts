@@ -14,12 +14,26 @@ function pinFor(registry: Registry, request: object): Pin {
   return registry.pinOf(request) ?? { snapshot: registry.snapshot, now: Date.now() };
 }
 
+const blanks = new WeakMap<Registry, { readonly version: number; readonly states: Record<string, boolean> }>();
+
+/**
+ * A new object with every flag's id. Copying one is several times faster than adding each key, and it makes
+ * "__proto__" an own key, which can be assigned like any other.
+ */
+function blankStates(registry: Registry): Record<string, boolean> {
+  let blank = blanks.get(registry);
+  if (blank?.version !== registry.version) {
+    const states = Object.fromEntries(Array.from(registry.flags.keys(), (id) => [id, false]));
+    blanks.set(registry, (blank = { version: registry.version, states }));
+  }
+  return { ...blank.states };
+}
+
 export function statesForRequest(registry: Registry, request: object): Record<string, boolean> {
   const pin = pinFor(registry, request);
-  // The prototype comes last, so that "__proto__" is an id like any other. React refuses an object that has none.
-  const states = Object.create(null) as Record<string, boolean>;
-  for (const flag of registry.flags.values()) states[flag.declaration.id] = stateOf(flag, request, pin);
-  return Object.setPrototypeOf(states, Object.prototype) as Record<string, boolean>;
+  const states = blankStates(registry);
+  for (const flag of registry.flags.values()) if (stateOf(flag, request, pin)) states[flag.declaration.id] = true;
+  return states;
 }
 
 export function clientFlags(registry: Registry, request: object): string[] {

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'tsdown';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -6,13 +6,11 @@ const subpaths = Object.keys(exports)
   .filter((path) => path !== '.' && path !== './package.json')
   .map((path) => path.slice(2));
 
-const entry = Object.fromEntries(
-  [
-    ['index', 'src/index.ts'],
-    ['cli', 'src/cli/main.ts'],
-    ...subpaths.map((name) => [name, `src/${name}/index.ts`]),
-  ].filter(([, file]) => existsSync(file)),
-);
+const entry = {
+  index: 'src/index.ts',
+  cli: 'src/cli/main.ts',
+  ...Object.fromEntries(subpaths.map((name) => [name, `src/${name}/index.ts`])),
+};
 
 // Each file that an import reaches costs Node about a millisecond, so what the root needs goes into one.
 const ROOT_MODULES = /[\\/]src[\\/](core|manager|store[\\/]memory)[\\/](?!snapshot-file|.*\.d\.ts$)/;

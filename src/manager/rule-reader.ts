@@ -1,4 +1,4 @@
-import { ValidationError } from '../core/errors.js';
+import { ConflictError, ValidationError } from '../core/errors.js';
 import type { Fits } from '../core/fit.js';
 import { declaredOf, type AnyFlag } from '../core/flag.js';
 import { checkFlagId } from '../core/ids.js';
@@ -14,6 +14,8 @@ import { preview, type AskedAbout, type Preview } from './preview.js';
 import { entryOf, rolloutOf, type HistoryEntry, type Rollout, type RolloutOptions } from './records.js';
 import { clientFlags, statesForRequest } from './request-states.js';
 import { checkHistoryQuery, ROLLOUT_OPTIONS } from './validation.js';
+
+const EXPORT_ATTEMPTS = 10;
 
 /** The part of a manager that reads rules, and changes nothing. */
 export abstract class RuleReader extends LifeCycle {
@@ -64,9 +66,17 @@ export abstract class RuleReader extends LifeCycle {
 
   /** All stored rules, in a stable order, ready for `JSON.stringify`. */
   async exportRules(): Promise<ExportedRules> {
-    await this.refresh();
     const { store } = await this.started().opened();
-    return exportRules(this.registry.snapshot, await store.onceNames());
+    // A `once` name without its change would keep that change out of the new database for ever, and the reverse would
+    // repeat it. Names are only ever added, so if none came while the snapshot was fetched, the two belong together.
+    let names = await store.onceNames();
+    for (let attempt = 0; attempt < EXPORT_ATTEMPTS; attempt++) {
+      await this.refresh();
+      const [{ snapshot }, namesBefore] = [this.registry, names];
+      names = await store.onceNames();
+      if (names.length === namesBefore.length) return exportRules(snapshot, names);
+    }
+    throw new ConflictError('Changes marked "once" kept arriving during the export. Export again when they pause.');
   }
 
   /** @internal */

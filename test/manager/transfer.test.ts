@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { TypedRolloutError } from 'typed-rollout';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ConflictError, TypedRolloutError } from 'typed-rollout';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { accounts, ip, requestOf, setClock, startApplication, temporaryFolder, users } from '../support/application.js';
 import { describeWith } from '../support/describe-with.js';
 import { runSql, startMariaDb, startPostgres, type DatabaseServer } from '../support/servers.js';
@@ -181,5 +181,30 @@ describe('an import', () => {
     expect(error).toBeInstanceOf(TypedRolloutError);
     expect(error.message).toContain(message);
     expect(await manager.history()).toEqual([]);
+  });
+});
+
+describe('an export while another process makes changes marked once', () => {
+  /** The other process launches just before each of the given readings of the used names. */
+  async function exportWhile(launchesAt: (reading: number) => boolean) {
+    const { manager, store } = await startApplication();
+    const other = await startApplication({ store });
+    const onceNames = store.onceNames.bind(store);
+    let readings = 0;
+    vi.spyOn(store, 'onceNames').mockImplementation(async () => {
+      if (launchesAt(++readings))
+        await other.manager.rollout(other.sudoku, accounts, 25, { once: `launch ${readings}` });
+      return onceNames();
+    });
+    return manager.exportRules();
+  }
+
+  it.each([1, 2])('holds a name only together with its change (%i)', async (at) => {
+    const { flags, once } = await exportWhile((reading) => reading === at);
+    expect(flags.flatMap(({ rollouts }) => rollouts)).toHaveLength(once.length);
+  });
+
+  it('gives up if they never pause', async () => {
+    await expect(exportWhile(() => true)).rejects.toThrow(ConflictError);
   });
 });

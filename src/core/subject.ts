@@ -1,5 +1,5 @@
 import type { Fields } from './field.js';
-import type { MaybeIdentifier } from './identifier.js';
+import { refusePromise, type MaybeIdentifier } from './identifier.js';
 import type { FlagRequest } from './register.js';
 
 /** Finds an identifier in a request. It fits a plain `Flag` only; for a `TypedFlag`, extend `TypedSubject`. */
@@ -36,6 +36,7 @@ export abstract class TypedSubject<T> {
   get identifierForRequest(): (request: FlagRequest) => MaybeIdentifier {
     return (request) => {
       const object = this.objectForRequest(request);
+      refusePromise(object);
       return object === undefined || object === null ? undefined : this.identifierForObject(object);
     };
   }

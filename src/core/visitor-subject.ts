@@ -1,5 +1,5 @@
 import { show, ValidationError } from './errors.js';
-import type { MaybeIdentifier } from './identifier.js';
+import { refusePromise, type MaybeIdentifier } from './identifier.js';
 import { checkOptionNames } from './options.js';
 import { processWide } from './process-wide.js';
 import type { FlagRequest } from './register.js';
@@ -44,17 +44,23 @@ export class VisitorSubject extends Subject {
   }
 
   identifierForRequest(request: FlagRequest): MaybeIdentifier {
-    return this.consent(request) ? this.knownAs(request) : undefined;
+    return this.hasConsent(request) ? this.knownAs(request) : undefined;
   }
 
   /** @internal Gives a new visitor an identifier, for this very request too, and returns its `Set-Cookie` header. */
   issueCookie(request: FlagRequest, isSecure: boolean): string | undefined {
-    if (this.knownAs(request) !== undefined || !this.consent(request)) return undefined;
+    if (this.knownAs(request) !== undefined || !this.hasConsent(request)) return undefined;
     const identifier = crypto.randomUUID();
     issued.set(request, new Map(issued.get(request)).set(this.cookie, identifier));
     // Browsers drop a cookie with one of these prefixes unless it is marked secure.
     const secure = isSecure || /^__(Host|Secure)-/i.test(this.cookie);
     return `${this.cookie}=${identifier}; ${this.attributes}${secure ? '; Secure' : ''}`;
+  }
+
+  private hasConsent(request: FlagRequest): boolean {
+    const answer = this.consent(request);
+    refusePromise(answer);
+    return answer;
   }
 
   private knownAs(request: FlagRequest): string | undefined {

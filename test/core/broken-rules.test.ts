@@ -102,3 +102,13 @@ test('a broken rule is reported once a minute, however often it is checked', asy
   explain();
   expect(errors).toHaveLength(2);
 });
+
+test.each([
+  ['resolves', async () => ({ id: 1 })],
+  ['rejects', async () => fail()],
+])('a user that is a promise which %s is an error, and does not pass for anonymous', async (_, loadUser) => {
+  const { manager, errors } = await startApplication();
+  const signUp = new Flag('sign-up', { manager, default: true, onlyWhen: { anonymous: true } });
+  expect(signUp.stateForRequest({ headers: {}, user: loadUser() })).toBe(false);
+  expect(errors).toMatchObject([{ message: expect.stringContaining('a check cannot wait') }]);
+});

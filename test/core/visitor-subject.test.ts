@@ -31,3 +31,9 @@ it.each([{ cookie: 'a; b' }, { maxAge: 0.5 }, { domain: 'a.com; Secure' }, { con
     expect(() => new VisitorSubject(options as never)).toThrow(`"${Object.keys(options)}" is`);
   },
 );
+
+it('does not take a promise for consent', () => {
+  const visitors = new VisitorSubject({ consent: (async () => false) as never });
+  expect(() => visitors.issueCookie({ headers: {} }, false)).toThrow('a check cannot wait');
+  expect(() => visitors.identifierForRequest({ headers: { cookie: `rollout_visitor=${ID}` } })).toThrow('cannot wait');
+});

@@ -33,6 +33,11 @@ function* linesOf({ flags, revision, stamp }: Snapshot): Generator<Line> {
   yield { head: { revision, stamp } };
 }
 
+/** JSON leaves the Unicode line separators as they are, and newer versions of Node end a line at them. */
+function textOf(line: Line): string {
+  return `${JSON.stringify(line).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029')}\n`;
+}
+
 /** Replaces the file in one step: a reader sees the old copy or the new one, whenever this process dies. */
 export async function writeSnapshotFile(path: string, snapshot: Snapshot): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
@@ -42,7 +47,7 @@ export async function writeSnapshotFile(path: string, snapshot: Snapshot): Promi
   try {
     let text = '';
     for (const line of linesOf(snapshot)) {
-      text += `${JSON.stringify(line)}\n`;
+      text += textOf(line);
       if (text.length < CHUNK) continue;
       await file.appendFile(text);
       text = '';

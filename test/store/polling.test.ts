@@ -146,6 +146,15 @@ describe('the snapshot file', () => {
     expect(statSync(snapshotFile).mode & 0o077).toBe(0);
   });
 
+  it('holds no Unicode line separator, at which newer versions of Node would cut a line', async () => {
+    const { snapshotFile, flags, sudoku } = await saved();
+    await flags.include(sudoku, accounts, 'one\u2028two\u2029three');
+    await flags.stop();
+    expect(readFileSync(snapshotFile, 'utf8')).not.toMatch(/[\u2028\u2029]/);
+    const restarted = await started({ store: storeThatIsDown(), snapshotFile });
+    expect(restarted.flags.registry.snapshot).toEqual(flags.registry.snapshot);
+  });
+
   it('grows no younger by a stop or a start during an outage', async () => {
     const { snapshotFile, store, flags } = await saved();
     const anHourAgo = new Date(Date.now() - 3_600_000);

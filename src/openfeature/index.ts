@@ -2,6 +2,8 @@ import { OpenFeatureEventEmitter, ProviderNotReadyError } from '@openfeature/ser
 import type { EvaluationContext, JsonValue, Provider, ResolutionDetails } from '@openfeature/server-sdk';
 import type { DeclaredFlag } from '../core/declared-flag.js';
 import { messageOf, show, ValidationError } from '../core/errors.js';
+import { overrides } from '../core/evaluate.js';
+import type { Explanation, Reason } from '../core/explanation.js';
 import { declaredOf, NOTHING, type AnyFlag, type Flag, type TypedFlag } from '../core/flag.js';
 import type { FlagRequest } from '../core/register.js';
 import { registryIn } from '../http/manager-option.js';
@@ -97,10 +99,12 @@ export class TypedRolloutProvider implements Provider {
   private resolve(flag: DeclaredFlag, input: unknown, fallback: boolean): ResolutionDetails<boolean> {
     const { registry } = flag;
     const isRequest = flag.declaration.kind === 'request' && input !== NOTHING;
-    const explanation = flag.explain(input, isRequest, isRequest ? registry.pinOf(input as object) : undefined);
+    const pin = isRequest ? registry.pinOf(input as object) : undefined;
+    const explain = (asked: DeclaredFlag) => asked.explain(input, isRequest, pin);
+    const explanation = explain(flag);
     flag.checked = true;
     if (explanation.reason === 'error') return failure(fallback, 'GENERAL', messageOf(explanation.error));
-    if (explanation.reason === 'default' && !this.manager.status().ready) {
+    if (!this.manager.status().ready && restsOnDefault(flag, explanation.reason, explain)) {
       return failure(fallback, 'PROVIDER_NOT_READY', NOT_READY);
     }
     registry.onExposure?.(explanation, input, isRequest);
@@ -113,8 +117,17 @@ export class TypedRolloutProvider implements Provider {
   }
 }
 
-function isSwitchedOff(flag: DeclaredFlag | undefined): boolean {
-  return flag !== undefined && (flag.planAt(undefined).switch === 'off' || isSwitchedOff(flag.parent));
+/** By its own switch or an ancestor's. An ancestor that a test overrides answers before its switch is looked at. */
+function isSwitchedOff(flag: DeclaredFlag): boolean {
+  const { parent } = flag;
+  if (flag.planAt(undefined).switch === 'off') return true;
+  return parent !== undefined && overrides.lookUp?.(parent) !== true && isSwitchedOff(parent);
+}
+
+/** Whether the answer is the flag's default, or follows from an ancestor's. */
+function restsOnDefault(flag: DeclaredFlag, reason: Reason, explain: (flag: DeclaredFlag) => Explanation): boolean {
+  if (reason !== 'parent') return reason === 'default';
+  return restsOnDefault(flag.parent!, explain(flag.parent!).reason, explain);
 }
 
 function notDeclared<T>(id: string, fallback: T): ResolutionDetails<T> {

@@ -90,6 +90,13 @@ it('is off by the switch even if the mapping would throw', async () => {
     expect(await client.getBooleanValue(id, true, { fail: true })).toBe(false);
 });
 
+it('maps the context for a child whose parent is switched off but overridden by a test', async () => {
+  const { manager, sudoku, ask } = await start();
+  await manager.include(sudoku.child('hints'), accounts, 1);
+  await manager.turnOff(sudoku);
+  expect(await withFlags([[sudoku, true]], () => ask('1', 'sudoku:hints'))).toMatchObject({ value: true });
+});
+
 it('counts an answer as an exposure', async () => {
   const { manager, ask } = await start();
   const listener = vi.fn();
@@ -138,6 +145,18 @@ it('is not ready before the manager has started, and becomes so afterwards', asy
   await manager.start({ store: new MemoryStore() });
   await expect.poll(() => client.providerStatus, PATIENT).toBe('READY');
   expect(await client.getBooleanValue('global', true)).toBe(false);
+  warn.mockRestore();
+});
+
+it('is not ready for a child either, unless its parent is off for a reason that needs no rules', async () => {
+  const { manager } = newManager();
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined);
+  const parent = new GlobalFlag('parent', { manager });
+  parent.child('child', { default: true });
+  const provider = new TypedRolloutProvider({ manager });
+  const ask = () => provider.resolveBooleanEvaluation('parent:child', true, {});
+  expect(await ask()).toMatchObject({ value: true, errorCode: 'PROVIDER_NOT_READY' });
+  expect(await withFlags([[parent, false]], ask)).toMatchObject({ value: false, reason: 'DISABLED' });
   warn.mockRestore();
 });
 

@@ -68,19 +68,23 @@ export function declaredOf(flag: AnyFlag): DeclaredFlag {
   throw new ValidationError('flag', `${show(flag)} is no flag. Give a Flag, a TypedFlag or a GlobalFlag.`);
 }
 
-function missing(flag: AnyFlag, what: string, given: unknown): never {
+export function missingInput(flag: AnyFlag, what: string, given: unknown): never {
   throw new TypeError(`Flag "${flag.id}" needs ${what} to answer, and was given ${show(given)}.`);
 }
 
 /** A flag that can be asked about a request. */
 abstract class RequestFlag extends AnyFlag {
   stateForRequest(request: FlagRequest): boolean {
-    return this.declared.checkRequest(request ?? missing(this, 'a request', request));
+    return this.declared.checkRequest(request ?? missingInput(this, 'a request', request));
   }
 
   explainForRequest(request: FlagRequest): Explanation {
     const { declared } = this;
-    return declared.explain(request ?? missing(this, 'a request', request), true, declared.registry.pinOf(request));
+    return declared.explain(
+      request ?? missingInput(this, 'a request', request),
+      true,
+      declared.registry.pinOf(request),
+    );
   }
 }
 
@@ -115,11 +119,11 @@ export class TypedFlag<T = never> extends RequestFlag {
   }
 
   stateForObject(object: T): boolean {
-    return this.declared.check(object ?? missing(this, 'an object', object), false);
+    return this.declared.check(object ?? missingInput(this, 'an object', object), false);
   }
 
   explainForObject(object: T): Explanation {
-    return this.declared.explain(object ?? missing(this, 'an object', object), false);
+    return this.declared.explain(object ?? missingInput(this, 'an object', object), false);
   }
 
   /** Declares the flag `parent:id`, which is off wherever this one is off. */

@@ -1,3 +1,5 @@
+import { EvaluationError, messageOf } from './errors.js';
+
 const QUIET_PERIOD = 60_000;
 const MAX_REMEMBERED = 10_000;
 
@@ -18,6 +20,11 @@ export class Problems {
     this.recent.set(key, { at: now, error });
     if (!this.listener?.(error)) warn(error.message);
     return error;
+  }
+
+  /** For what the application's code threw. `what` is a sentence, and also the key. */
+  reportThrown(what: string, cause: unknown): Error {
+    return this.report(what, () => new EvaluationError(`${what} ${messageOf(cause)}`, { cause }));
   }
 
   /** The next problem under this key is a new one. */

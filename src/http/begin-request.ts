@@ -1,4 +1,3 @@
-import { EvaluationError, messageOf } from '../core/errors.js';
 import type { FlagRequest } from '../core/register.js';
 import type { Registry } from '../core/registry.js';
 import type { Snapshot } from '../core/snapshot.js';
@@ -31,8 +30,7 @@ function issueCookie(registry: Registry, subject: VisitorSubject, request: FlagR
   try {
     return subject.issueCookie(request, isSecure);
   } catch (cause) {
-    const what = `The "consent" of subject "${subject.id}" threw, so no cookie was set.`;
-    registry.problems.report(what, () => new EvaluationError(`${what} ${messageOf(cause)}`, { cause }));
+    registry.problems.reportThrown(`The "consent" of subject "${subject.id}" threw, so no cookie was set.`, cause);
     return undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { show } from '../core/errors.js';
-import { declaredOf, type AnyFlag, type TypedFlag } from '../core/flag.js';
+import { declaredOf, missingInput, type AnyFlag, type TypedFlag } from '../core/flag.js';
 import type { Registry } from '../core/registry.js';
 import { pinnedState } from './guard.js';
 import { tagFor } from './payload.js';
@@ -50,10 +50,7 @@ function stateForObject(flag: string | AnyFlag, object: unknown, request: object
   if (declared.declaration.kind !== 'typed') {
     throw new TypeError(`Flag "${flag.id}" is no TypedFlag, and takes no object. Leave the object out.`);
   }
-  if (object === undefined || object === null) {
-    throw new TypeError(`Flag "${flag.id}" needs an object to answer, and was given ${show(object)}.`);
-  }
-  return declared.check(object, false, declared.registry.pin(request));
+  return declared.check(object ?? missingInput(flag, 'an object', object), false, declared.registry.pin(request));
 }
 
 function lazyStates(registry: Registry, byId: (id: string) => boolean): Record<string, boolean> {

@@ -1,4 +1,4 @@
-import { EvaluationError, messageOf, show, ValidationError } from '../core/errors.js';
+import { messageOf, show, ValidationError } from '../core/errors.js';
 import type { Explanation } from '../core/explanation.js';
 import { NOTHING } from '../core/flag.js';
 import type { FlagRequest } from '../core/register.js';
@@ -136,6 +136,6 @@ export class Events {
     const what = `A listener of "${name}" threw.`;
     const { problems } = this.registry;
     if (name === 'error') problems.warnOnce(`${what} ${messageOf(cause)}`);
-    else problems.report(what, () => new EvaluationError(`${what} ${messageOf(cause)}`, { cause }));
+    else problems.reportThrown(what, cause);
   }
 }

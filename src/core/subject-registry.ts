@@ -103,7 +103,7 @@ function checkSubject(subject: Subject): void {
   checkId('subject', subject.id);
   checkOptionType('name', subject.name, 'string');
   if (subject.fields !== undefined) checkFields('fields', subject.fields);
-  if (readsObjects(subject) && definitionsOf(subject, 'identifierForRequest') > 1) {
+  if (readsObjects(subject) && timesDefined(subject, 'identifierForRequest') > 1) {
     throw new ValidationError(
       'subject',
       `Subject "${subject.id}" overrides identifierForRequest, so request and object could disagree. ` +
@@ -112,8 +112,8 @@ function checkSubject(subject: Subject): void {
   }
 }
 
-function definitionsOf(object: object | null, name: string): number {
-  return object ? Number(Object.hasOwn(object, name)) + definitionsOf(Object.getPrototypeOf(object), name) : 0;
+function timesDefined(object: object | null, name: string): number {
+  return object ? Number(Object.hasOwn(object, name)) + timesDefined(Object.getPrototypeOf(object), name) : 0;
 }
 
 function checkFields(option: string, fields: Fields<never>): void {

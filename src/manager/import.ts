@@ -116,7 +116,7 @@ function parseFlag(terms: Terms, value: unknown): WantedFlag {
     throw new ValidationError('file', `"switch" is ${show(position)}. Give "on", "off" or "rules".`);
   }
   const targets: TargetsByKey = new Map();
-  each('targets', flag.targets ?? [], (list) => parseTargets(terms, id, list, targets));
+  each('targets', flag.targets ?? [], (list) => parseTargetList(terms, id, list, targets));
   const rollouts = each('rollouts', flag.rollouts ?? [], (rollout) => parseRollout(terms, id, rollout));
   return { id, switch: position, rollouts, targets };
 }
@@ -130,7 +130,7 @@ function parseRollout(terms: Terms, flagId: string, value: unknown): StoredRollo
   return draftRollout(terms, flagId, subjectId, { ...input, ramp }, parseTime('ramp.start', start ?? input.from));
 }
 
-function parseTargets(terms: Terms, flagId: string, value: unknown, targets: TargetsByKey): void {
+function parseTargetList(terms: Terms, flagId: string, value: unknown, targets: TargetsByKey): void {
   const list = objectWith('a list of targets', value, ['subject', 'kind', 'from', 'until', 'identifiers']);
   if (list.kind !== 'include' && list.kind !== 'exclude') {
     throw new ValidationError('file', `"kind" is ${show(list.kind)}. Give "include" or "exclude".`);

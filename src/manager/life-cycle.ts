@@ -4,7 +4,7 @@ import { Registry } from '../core/registry.js';
 import { ignore } from '../store/turns.js';
 import { Catalog } from './catalog.js';
 import { Events, type FlagEvents, type Listener } from './events.js';
-import { Link, mayPass } from './link.js';
+import { Link, isTransient } from './link.js';
 import { parseStartOptions, sourceOf, type StartOptions } from './start-options.js';
 
 export interface Status {
@@ -53,7 +53,7 @@ export abstract class LifeCycle {
     try {
       await link.start();
     } catch (error) {
-      if (!mayPass(error) && this.link === link) await this.stop();
+      if (!isTransient(error) && this.link === link) await this.stop();
       throw error;
     }
   }

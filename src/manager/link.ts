@@ -32,7 +32,7 @@ function isYoungerThan(time: number | undefined, age: number): boolean {
 }
 
 /** Whether trying again later can help. */
-export function mayPass(error: unknown): error is Error {
+export function isTransient(error: unknown): error is Error {
   return error instanceof StoreUnavailableError || error instanceof LockTimeoutError;
 }
 
@@ -79,7 +79,7 @@ export class Link {
       await Promise.all([this.publications.fresh(), this.saves.idle()]);
     } catch (error) {
       if (this.closed) return;
-      if (!mayPass(error) || !this.setup.snapshotFile) throw error;
+      if (!isTransient(error) || !this.setup.snapshotFile) throw error;
       await this.startFromCopy(this.setup.snapshotFile, error);
     }
   }
@@ -156,9 +156,8 @@ export class Link {
   private async load(): Promise<void> {
     const startedAt = Date.now();
     try {
-      await (
-        await this.opened()
-      ).sync.catchUp((stamp) => [...this.writes].find(([, stamps]) => stamps.has(stamp))?.[0]);
+      const { sync } = await this.opened();
+      await sync.catchUp((stamp) => [...this.writes].find(([, stamps]) => stamps.has(stamp))?.[0]);
     } catch (error) {
       if (!this.closed) [this.lastError, this.failedAt] = [error as Error, Date.now()];
       throw error;

@@ -7,7 +7,7 @@ import type { Pages, Store, StoredEntry } from '../store/store.js';
 
 /** Further behind than this, loading everything is quicker than following the log. */
 const MAX_ENTRIES_TO_FOLLOW = 5_000;
-const ENTRIES_PER_QUERY = 500;
+export const ENTRIES_PER_QUERY = 500;
 
 export type TargetSource = (revision: number, side: 'added' | 'removed') => Pages<StoredTarget>;
 

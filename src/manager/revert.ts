@@ -3,12 +3,11 @@ import { targetKey } from '../core/rules.js';
 import { collect, forEachPaced } from '../store/pages.js';
 import type { LogReader, StoredEntry, TargetRow } from '../store/store.js';
 import type { Terms } from './catalog.js';
+import { ENTRIES_PER_QUERY } from './loading.js';
 import { checkFit, checkRollout } from './validation.js';
 import type { Decision } from './writer.js';
 
-const ENTRIES_PER_QUERY = 500;
-
-export async function entryAt(reader: LogReader, revision: number): Promise<StoredEntry> {
+async function entryAt(reader: LogReader, revision: number): Promise<StoredEntry> {
   const query = { after: revision - 1, before: revision + 1, order: 'oldest', limit: 1 } as const;
   const [entry] = Number.isSafeInteger(revision) ? await reader.entries(query) : [];
   if (entry) return entry;

@@ -12,7 +12,7 @@ import { checkWindow, isoOf, parseTime } from '../core/time.js';
 import type { Terms } from './catalog.js';
 import type { ChangeOptions, Rollout } from './records.js';
 
-export const CHANGE_OPTIONS: readonly string[] = ['by', 'reason', 'expectedRevision', 'once', 'transaction'];
+const CHANGE_OPTIONS = ['by', 'reason', 'expectedRevision', 'once', 'transaction'];
 export const ROLLOUT_OPTIONS: readonly string[] = ['from', 'until', 'ramp', 'where', 'when', 'additive'];
 
 /** The parts of a rollout as a caller gave them. */

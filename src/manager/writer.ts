@@ -136,7 +136,7 @@ function changesAnything({ flag, action, switch: position = flag.switch, ...edit
   return position !== flag.switch || lists.some((list) => list?.length);
 }
 
-function sideOf(
+function storedSideOf(
   position: SwitchPosition | undefined,
   rollouts: readonly StoredRollout[] = [],
   targets: readonly StoredTarget[] = [],
@@ -159,8 +159,8 @@ function detailOf(edit: Edit): Change['entry']['detail'] {
   const subjects = new Set(edit.putRollouts?.map(({ subjectId }) => subjectId));
   for (const { subjectId } of edit.putTargets ?? []) subjects.add(subjectId);
   return withoutUndefined({
-    before: sideOf(moves ? flag.switch : undefined, edit.dropRollouts, edit.dropTargets),
-    after: sideOf(moves ? position : undefined, edit.putRollouts, edit.putTargets),
+    before: storedSideOf(moves ? flag.switch : undefined, edit.dropRollouts, edit.dropTargets),
+    after: storedSideOf(moves ? position : undefined, edit.putRollouts, edit.putTargets),
     subjects: [...subjects],
     addsFlag: flag.present ? undefined : (true as const),
     updatedTargets: edit.updatedTargets || undefined,

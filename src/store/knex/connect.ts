@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Knex } from 'knex';
 import { ConfigurationError, IncompatibleStoreError, messageOf } from '../../core/errors.js';
+import { ignore } from '../turns.js';
 import { Database } from './database.js';
 import { Sockets } from './sockets.js';
 
@@ -36,14 +37,13 @@ export async function connect(db: string | object, options: ConnectOptions): Pro
   const sockets = new Sockets();
   const { driver, label, secrets = [], config } = addressOf(db, options, sockets);
   const { default: knex } = await import('knex');
-  const silent = () => {};
   let instance: Knex;
   try {
     instance = knex({
       client: driver,
       useNullAsDefault: true,
       compileSqlOnError: false,
-      log: { warn: silent, error: silent },
+      log: { warn: ignore, error: ignore },
       ...config,
     });
   } catch (error) {

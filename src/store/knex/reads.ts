@@ -33,9 +33,8 @@ export class Reads {
 
   async allFlags(): Promise<StoredFlag[]> {
     const rollouts = new Map<string, StoredRollout[]>();
-    for (const rollout of (await this.select('select * from typed_rollout_rollouts order by id desc')).map(
-      rolloutFrom,
-    )) {
+    const newestFirst = await this.select('select * from typed_rollout_rollouts order by id desc');
+    for (const rollout of newestFirst.map(rolloutFrom)) {
       if (!rollouts.get(rollout.flagId)?.push(rollout)) rollouts.set(rollout.flagId, [rollout]);
     }
     const rows = await this.select('select * from typed_rollout_flags');

@@ -32,7 +32,7 @@ export function prepare(workload, flagIds) {
   core.setConfigurations(JSON.stringify({ flags: Object.fromEntries(flagIds.map((id) => [id, flag])) }));
   return {
     inputOf: (user) => ({ targetingKey: String(user.id), ...attributesOf(workload, user) }),
-    // This loop is faster than resolveAll, which copies each result.
+    // resolveAll is no faster than this loop.
     ...askingEach(flagIds, (id, context) => core.resolveBooleanEvaluation(id, false, context).value),
   };
 }

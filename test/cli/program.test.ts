@@ -188,8 +188,8 @@ describe('output', () => {
     expect(onTerminal('typed-rollout list')).toContain('\x1b[2mFLAG');
     expect(onTerminal('typed-rollout list', '1')).not.toContain('\x1b[2m');
     expect(onTerminal('typed-rollout targets sudoku --csv')).toContain('a\\u001b[2J');
-    // The input ends only once the progress has been seen.
-    const slowInput = '(echo 7; until grep -qs Reading seen; do sleep 0.1; done)';
+    // The input ends only once the progress has been seen. The record begins with this command, which must not match.
+    const slowInput = '(echo 7; until grep -qs "Readin[g]" seen; do sleep 0.1; done)';
     const recorded = `script -qefc '${slowInput} | typed-rollout include sudoku accounts --file -' seen`;
     expect(onTerminal(recorded)).toMatch(/Reading the file\.\.\. \d+ s[^]*Included 7/);
   });

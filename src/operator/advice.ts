@@ -1,7 +1,7 @@
 // What an operator should know before a change: who may lose the feature, and whether it does anything at all.
 import { EVERYONE } from '../core/built-in-subjects.js';
 import { environmentVariableOf } from '../core/ids.js';
-import { percentageAt, type StoredRollout } from '../core/rules.js';
+import { percentageAt, type StoredRollout, type StoredTarget } from '../core/rules.js';
 import { isLive } from '../core/time.js';
 import type { Change } from '../store/store.js';
 import type { FlagView } from './flag-view.js';
@@ -35,10 +35,7 @@ export function adviseOn(before: FlagView, change: Change, words: Wording): Warn
   const overruled = whyOverruled(after, detail.after.switch !== undefined);
   if (overruled) warnings.push({ kind: 'no-effect', text: `This has no effect for now: ${overruled}.` });
   if (detail.before.switch === 'on') warnings.push(loss('Those whom the rules leave out lose the feature.'));
-  const { exclude } = liveTargets(after, words.now);
-  if (detail.after.switch === 'on' && exclude > 0 && !overruled) {
-    warnings.push({ kind: 'takeover', text: `The switch also overrules ${plural(exclude, 'exclusion')}.` });
-  }
+  if (detail.after.switch === 'on' && !overruled) warnings.push(...onTurningOn(before, change, words));
 
   const [dropped = [], put = []] = [detail.before.rollouts, detail.after.rollouts];
   for (const rollout of put) {
@@ -59,6 +56,13 @@ export function whyOverruled(view: FlagView, ignoringSwitch: boolean = false): s
   if (closed) return `the parent flag "${closed.id}" is off`;
   if (forced !== undefined) return `${environmentVariableOf(view.id)} forces the flag ${forced ? 'on' : 'off'}`;
   return view.rules.switch === 'on' && !ignoringSwitch ? 'the switch is on' : undefined;
+}
+
+function onTurningOn(before: FlagView, { added, removed }: Change, { now }: Wording): Warning[] {
+  const exclusionsIn = (targets: readonly StoredTarget[]) =>
+    targets.filter((it) => it.kind === 'exclude' && isLive(it, now)).length;
+  const count = liveTargets(before, now).exclude - exclusionsIn(removed) + exclusionsIn(added);
+  return count > 0 ? [{ kind: 'takeover', text: `The switch also overrules ${plural(count, 'exclusion')}.` }] : [];
 }
 
 function onTurningOff({ id, catalog }: FlagView): Warning {
@@ -173,8 +177,10 @@ function onRemoval(before: FlagView, after: FlagView, rollout: StoredRollout, wo
   if (never && !forcesDefault(before, rollout, now)) {
     return [{ kind: 'no-effect', text: `Removing rollout ${rollout.id} changes no answer: ${never}.` }];
   }
+  // An import may put a rollout to another subject in its place.
+  const isNew = ({ id }: StoredRollout) => !before.rules.rollouts.some((it) => it.id === id);
   const next = after.rules.rollouts.find(
-    (it) => it.id < rollout.id && isLive(it, now) && !whyNeverApplies(after, it, now),
+    (it) => (it.id < rollout.id || isNew(it)) && isLive(it, now) && !whyNeverApplies(after, it, now),
   );
   const byDefault = `the default (${after.declaration?.default ? 'on' : 'off'})`;
   const takesAll = next && covers(next, rollout, now);
@@ -195,7 +201,12 @@ function onRemoval(before: FlagView, after: FlagView, rollout: StoredRollout, wo
   return [{ kind: 'takeover', text }, ...(mayLose ? [loss(lossText)] : [])];
 }
 
-function onTargets({ rules }: FlagView, { entry, added, removed }: Change, { now }: Wording): Warning[] {
+function onTargets(
+  { rules, declaration }: FlagView,
+  { flag, entry, added, removed }: Change,
+  { now }: Wording,
+): Warning[] {
+  const isOnForAll = declaration?.environment ?? flag.switch === 'on';
   const counts = { excluded: 0, ended: 0, stillExcluded: 0 };
   for (const { kind, until, subjectId, identifier, from } of added) {
     if (until !== undefined && until <= now) counts.ended++;
@@ -217,6 +228,7 @@ function onTargets({ rules }: FlagView, { entry, added, removed }: Change, { now
   });
   return [
     counts.excluded > 0 &&
+      !isOnForAll &&
       loss(`${plural(counts.excluded, 'identifier')} will not have the feature, whatever the rollouts say.`),
     dropsInclusions > 0 && loss(`${plural(dropsInclusions, 'included identifier')} may lose the feature.`),
     counts.ended > 0 && withoutEffect(counts.ended, 'the window has ended'),

@@ -146,6 +146,39 @@ it('says what the switch and targets do to children and exclusions', async () =>
   ]);
 });
 
+describe('an import', () => {
+  const adviceOnImport = async (manager, flag) => {
+    const file = JSON.stringify({ format: 'typed-rollout', version: 1, flags: [{ id: 'sudoku', ...flag }] });
+    return (await (await Operator.open(manager)).importRules(file, false, DRY)).warnings.map(({ text }) => text);
+  };
+
+  it('says that the rollout which replaces another takes over', async () => {
+    const { manager, sudoku } = await start();
+    await manager.rollout(sudoku, accounts, 25);
+    expect(await adviceOnImport(manager, { rollouts: [{ subject: 'everyone', percentage: 100 }] })).toEqual([
+      'Rollout 2 (Everyone) takes over.',
+    ]);
+  });
+
+  it('counts the exclusions that it leaves, when it turns the switch on', async () => {
+    const { manager, sudoku } = await start();
+    await manager.exclude(sudoku, accounts, 'a');
+    const targets = [{ subject: 'accounts', kind: 'exclude', identifiers: ['b', 'c'] }];
+    expect(await adviceOnImport(manager, { switch: 'on' })).toEqual([]);
+    expect(await adviceOnImport(manager, { switch: 'on', targets })).toEqual([
+      'The switch also overrules 2 exclusions.',
+    ]);
+  });
+});
+
+it('does not promise that an exclusion takes the feature away while the switch is on', async () => {
+  const { manager, sudoku, advice } = await start();
+  await manager.turnOn(sudoku);
+  expect(await advice('addTargets', 'accounts', 'exclude', [{ identifier: 'a' }])).toEqual([
+    'This has no effect for now: the switch is on.',
+  ]);
+});
+
 describe('for any rollouts and any change, against the answers of the evaluator', () => {
   const maybe = (...values) => fc.constantFrom(null, null, ...values);
   const rollouts = fc

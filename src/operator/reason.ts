@@ -19,7 +19,7 @@ export function reasonText(explanation: Explanation, view: FlagView, words: Word
     included: target,
     rollout: () => `Rollout ${rolloutId} decides${rollout ? `: ${words.audience(rollout)}` : ''}.`,
     default: () => `No rule decides, and the default is ${answer}.`,
-    error: () => `A rule could not be evaluated, so the default holds. ${error?.message}`,
+    error: () => `A rule could not be evaluated, so the default holds.${error ? ` ${error.message}` : ''}`,
   };
   return sentences[reason]();
 }

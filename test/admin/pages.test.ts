@@ -2,7 +2,7 @@ import { bucketFor, everyone, Flag, GlobalFlag, MemoryStore, TypedFlag } from 't
 import { describe, expect, it, vi } from 'vitest';
 import { Operator } from '../../src/operator/operator.js';
 import { timelineOf } from '../../src/admin/timeline.js';
-import { accounts, newManager, setClock, startApplication, users } from '../support/application.js';
+import { accounts, newManager, setClock, startApplication, subjectWith, users } from '../support/application.js';
 import { handMade, opener, startAdmin } from './mounted.js';
 
 const namesOn = (page) => page.texts('tbody th a');
@@ -201,6 +201,19 @@ describe('self-service', () => {
     expect((await (await open()).press('On for me')).text).not.toContain('overrules');
     await manager.turnOff(sudoku);
     expect((await open()).text).toContain('Another rule overrules your choice. The switch is off.');
+  });
+
+  it("does not show staff the application's errors", async () => {
+    const { open, manager } = await start();
+    const broken = subjectWith('broken', String);
+    broken.objectForRequest = () => {
+      throw new Error('secret');
+    };
+    const sudoku = new TypedFlag('sudoku', { manager, subjects: [users, broken], selfService: users });
+    await manager.exclude(sudoku, broken, 'a');
+    const { text } = await (await open()).press('On for me');
+    expect(text).toContain('A rule could not be evaluated');
+    expect(text).not.toContain('secret');
   });
 
   it('offers nothing to somebody whom the subject does not identify', async () => {

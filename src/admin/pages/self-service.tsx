@@ -65,7 +65,8 @@ function Row({ visit, flag }: { visit: Visit; flag: DeclaredFlag }): Html {
   const identifier = ownIdentifier(flag, request);
   const chosen =
     identifier === undefined ? undefined : view.rules.targets.get(selfService!)?.lookUp(identifier, words.now);
-  const explanation = flag.explain(request, true, { snapshot, now: words.now });
+  // What the application threw is not for staff to read.
+  const { error, ...explanation } = flag.explain(request, true, { snapshot, now: words.now });
   const { state } = explanation;
   return (
     <li id={`flag-${id}`}>

@@ -29,6 +29,12 @@ it.each(['12,5', '12.5 %', ' 12.5% ', '12,5\u00a0%', '１２.５％'])('reads %j
   expect(manager.rollouts(sudoku)).toMatchObject([{ percentage: 12.5 }]);
 });
 
+it('takes a date alone as the end of a ramp to mean through that day', async () => {
+  const { open, manager, sudoku } = await startAdmin();
+  await save(await open(FORM), { percentage: '5', 'ramp.to': '50', 'ramp.at': '2999-01-31' });
+  expect(manager.rollouts(sudoku)[0].ramp.at).toEqual(new Date('2999-02-01T00:00Z'));
+});
+
 it.each([
   ['percentage', { percentage: '120' }, 'from 0 to 100'],
   ['percentage', { percentage: '' }, 'from 0 to 100'],

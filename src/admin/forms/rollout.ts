@@ -7,6 +7,7 @@ import type { Subject } from '../../core/subject.js';
 import type { RolloutInput } from '../../manager/validation.js';
 import { checkTimeZone, formatForInput, parseEnd, parseStart } from '../../operator/calendar.js';
 import type { FlagView } from '../../operator/flag-view.js';
+import { readPercentage } from '../../operator/percentage.js';
 import { conditionFields, readConditions, type Scope } from './conditions.js';
 
 /** What a rollout form is about. `stored` is the rollout that it edits, if it does not add one. */
@@ -50,23 +51,17 @@ export function readRollout(values: URLSearchParams, draft: Draft): RolloutInput
     const isUnchanged = old !== undefined && typed === parse(formatForInput(old, zone), zone, name);
     return new Date(isUnchanged ? old : typed);
   };
-  const [to, at] = [text('ramp.to'), time('ramp.at', parseStart, stored?.ramp?.at)];
+  const [to, at] = [text('ramp.to'), time('ramp.at', parseEnd, stored?.ramp?.at)];
   if (Boolean(to) !== Boolean(at)) {
     throw new ValidationError(to ? 'ramp.at' : 'ramp.to', 'A ramp has a percentage and an end. Give both, or neither.');
   }
   return {
-    percentage: percentageIn(text('percentage')),
+    percentage: readPercentage(text('percentage')),
     from: time('from', parseStart, stored?.from),
     until: time('until', parseEnd, stored?.until),
-    ramp: at && { to: percentageIn(to), at },
+    ramp: at && { to: readPercentage(to), at },
     additive: text('additive') === 'yes',
     where: readConditions(values, 'where', fieldsIn('where', draft), stored?.where, zone),
     when: readConditions(values, 'when', fieldsIn('when', draft), stored?.when, zone),
   };
-}
-
-/** `12,5` and `12.5 %` are 12.5. What is no number goes on as text, for the validator to refuse. */
-function percentageIn(text: string): number | string {
-  const digits = /^(-?(?:\d+[.,]?\d*|[.,]\d+))\s*%?$/.exec(text.slice(0, 40).normalize('NFKC'))?.[1];
-  return digits === undefined || text.length > 40 ? text : Number(digits.replace(',', '.'));
 }

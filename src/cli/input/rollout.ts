@@ -4,14 +4,9 @@ import type { Subject } from '../../core/subject.js';
 import type { RolloutInput } from '../../manager/validation.js';
 import { addDuration, parseEnd, parseStart } from '../../operator/calendar.js';
 import type { Operator } from '../../operator/operator.js';
+import { readPercentage } from '../../operator/percentage.js';
 import type { Options } from '../invocation.js';
 import { parseConditions } from './conditions.js';
-
-/** `25`, `12.5%` and `12,5` are numbers. Anything else goes on as text, for the manager to refuse. */
-function percentageOf(text: string | undefined): unknown {
-  const digits = /^\s*(-?\d*[.,]?\d+)\s*%?\s*$/.exec(text ?? '')?.[1];
-  return digits === undefined ? text : Number(digits.replace(',', '.'));
-}
 
 /** An option that was not given leaves a part as it is, and its `--no-` form clears it. */
 function part<Given, Value>(
@@ -37,10 +32,10 @@ export function rolloutInput(
   };
   const rampEnd = endOf(options.rampUntil, options.rampFor, ['ramp.at', 'ramp.at']);
   return {
-    percentage: percentageOf(percentage),
+    percentage: part(percentage, readPercentage),
     from,
     until: options.until === false ? null : endOf(options.until, options.for, ['until', 'for']),
-    ramp: options.ramp === false ? null : rampOf(percentageOf(options.rampTo), rampEnd, old),
+    ramp: options.ramp === false ? null : rampOf(part(options.rampTo, readPercentage), rampEnd, old),
     where: part(options.where, (terms) => parseConditions('where', terms, subject?.fields ?? {}, timeZone)),
     when: part(options.when, (terms) => parseConditions('when', terms, catalog.subjects.requestFields, timeZone)),
     additive: options.additive,

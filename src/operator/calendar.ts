@@ -112,6 +112,11 @@ export function dayOf(reading: DateReading): string {
   return new Date(reading.wallClock).toISOString().slice(0, 10);
 }
 
+/** The last day, in UTC, of what has this exclusive end: `expires` as the code wrote it. */
+export function lastDayBefore(end: number): string {
+  return new Date(end - 1).toISOString().slice(0, 10);
+}
+
 function inZone(time: number, timeZone: string | undefined): DateTime {
   return DateTime.fromMillis(time, { zone: checkTimeZone(timeZone) });
 }

@@ -2,6 +2,7 @@ import { EVERYONE } from '../core/built-in-subjects.js';
 import { hasRules, percentageAt, type StoredRollout } from '../core/rules.js';
 import type { TargetList } from '../core/target-list.js';
 import type { CatalogFlag } from '../manager/catalog.js';
+import { lastDayBefore } from './calendar.js';
 import type { FlagView } from './flag-view.js';
 import { whyNeverApplies } from './reach.js';
 
@@ -19,7 +20,7 @@ function lastMomentOf({ from = 0, until = 0, ramp }: StoredRollout): number {
 }
 
 /** Whether a window or ramp of the flag has yet to begin or end. */
-export function isScheduled({ rules }: FlagView, now: number): boolean {
+export function hasScheduledRollout({ rules }: FlagView, now: number): boolean {
   return rules.rollouts.some((rollout) => lastMomentOf(rollout) > now);
 }
 
@@ -113,7 +114,7 @@ export function stalenessOf(view: FlagView, now: number): Staleness[] {
   const daysSince = (time: number) => Math.floor((now - time) / DAY);
   const found: Staleness[] = [];
   if (declaration.expires !== undefined && declaration.expires <= now) {
-    const reason = `It expired on ${new Date(declaration.expires - 1).toISOString().slice(0, 10)}.`;
+    const reason = `It expired on ${lastDayBefore(declaration.expires)}.`;
     found.push({ kind: 'expired', reason, nextStep: 'Remove it from the code, or move "expires".' });
   }
 

@@ -1,5 +1,6 @@
 import { formatCount } from '../../core/limits.js';
 import type { FlagView } from '../../operator/flag-view.js';
+import { marksOf, type Mark } from '../../operator/marks.js';
 import { plural } from '../../operator/wording.js';
 import type { StoredEntry } from '../../store/store.js';
 import { link, numberIn } from '../links.js';
@@ -8,7 +9,7 @@ import { shareOf, type Share } from '../share.js';
 import { Options } from '../views/controls.js';
 import { Icon } from '../views/icon.js';
 import { Empty, Heading, Layout, Pager } from '../views/layout.js';
-import { Bar, MARKS, Marks, marksOf, STATES, type Mark } from '../views/status.js';
+import { Bar, MARKS, Marks, STATES } from '../views/status.js';
 import { Ago } from '../views/time.js';
 import { mayEdit, type Visit } from '../visit.js';
 

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx';
 import { hasRules } from '../../core/rules.js';
-import { isoOf } from '../../core/time.js';
+import { lastDayBefore } from '../../operator/calendar.js';
 import { offeredSubjects, type FlagView } from '../../operator/flag-view.js';
 import { stalenessOf } from '../../operator/staleness.js';
 import type { StoredEntry } from '../../store/store.js';
@@ -93,7 +93,7 @@ function Details({ visit, view, lastChange }: { visit: Visit; view: FlagView; la
     ['Id', <code>{view.id}</code>],
     ['Owner', owner],
     ['Subjects', subjects.join(', ')],
-    ['Expires', permanent ? 'Never: it is permanent' : expires !== undefined && isoOf(expires - 1).slice(0, 10)],
+    ['Expires', permanent ? 'Never: it is permanent' : expires !== undefined && lastDayBefore(expires)],
     ['Browser', client && 'Sent to it when on'],
     ['Salt', salt && <code>{salt}</code>],
     ['Last checked', view.inCode && (checkedAt ? <Ago time={checkedAt} words={words} /> : 'Never')],

@@ -2,13 +2,14 @@ import type { Child } from 'hono/jsx';
 import { formatCount } from '../../core/limits.js';
 import type { SwitchPosition } from '../../core/rules.js';
 import type { FlagView } from '../../operator/flag-view.js';
+import { marksOf } from '../../operator/marks.js';
 import { link, type PageName } from '../links.js';
 import type { Html } from '../reply.js';
 import { shareOf } from '../share.js';
 import { mayEdit, type Visit } from '../visit.js';
 import { Icon, type IconName } from './icon.js';
 import { Layout } from './layout.js';
-import { Marks, marksOf, State } from './status.js';
+import { Marks, State } from './status.js';
 
 interface FrameProps {
   readonly visit: Visit;

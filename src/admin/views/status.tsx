@@ -1,27 +1,14 @@
-import type { FlagView } from '../../operator/flag-view.js';
-import { liveTargets } from '../../operator/live-targets.js';
-import { isScheduled, stalenessOf } from '../../operator/staleness.js';
+import type { Mark } from '../../operator/marks.js';
 import type { Html } from '../reply.js';
 import type { Share } from '../share.js';
 
 export const STATES: Record<Share['state'], string> = { on: 'On', partial: 'Partly on', off: 'Off' };
-export type Mark = 'scheduled' | 'stale' | 'forced' | 'gone';
 export const MARKS: Record<Mark, string> = {
   scheduled: 'Scheduled',
   stale: 'Stale',
   forced: 'Forced by environment',
   gone: 'No longer in code',
 };
-
-export function marksOf(view: FlagView, now: number): Mark[] {
-  const has: Record<Mark, boolean> = {
-    scheduled: isScheduled(view, now) || liveTargets(view, now).until < Infinity,
-    stale: view.inCode && stalenessOf(view, now).length > 0,
-    forced: view.declaration?.environment !== undefined,
-    gone: !view.inCode,
-  };
-  return (Object.keys(has) as Mark[]).filter((mark) => has[mark]);
-}
 
 export function Marks({ marks }: { marks: readonly Mark[] }): Html {
   return (

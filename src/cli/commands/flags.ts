@@ -2,9 +2,11 @@ import type { Fields } from '../../core/field.js';
 import { formatCount } from '../../core/limits.js';
 import { percentageAt } from '../../core/rules.js';
 import { isLive } from '../../core/time.js';
+import { lastDayBefore } from '../../operator/calendar.js';
 import { lacksSubjectsList, offeredSubjects, type FlagView } from '../../operator/flag-view.js';
-import { whyNeverApplies } from '../../operator/reach.js';
-import { isScheduled, stalenessOf } from '../../operator/staleness.js';
+import { marksOf } from '../../operator/marks.js';
+import { forcesDefault, whyNeverApplies } from '../../operator/reach.js';
+import { stalenessOf } from '../../operator/staleness.js';
 import type { Wording } from '../../operator/wording.js';
 import { withOperator } from '../database.js';
 import { flagsOf } from '../input/owner.js';
@@ -26,7 +28,7 @@ export function list(invocation: Invocation): Promise<void> {
     const rows = views.map((view) => {
       const { id, declaration, rules } = view;
       const changed = rules.changedAt ? words.time(rules.changedAt) : '';
-      return [id, switchOf(view), declaration?.owner ?? '', changed, marksOf(view, words.now), words.summary(view)];
+      return [id, switchOf(view), declaration?.owner ?? '', changed, marksCell(view, words.now), words.summary(view)];
     });
     terminal.print(table(['flag', 'switch', 'owner', 'changed', 'marks', 'who gets it'], rows));
   });
@@ -60,11 +62,8 @@ function switchOf({ rules }: FlagView): Span {
   return rules.switch === 'rules' ? 'rules' : styled(rules.switch === 'on' ? 'green' : 'red', rules.switch);
 }
 
-function marksOf(view: FlagView, now: number): Span {
-  const marks = [
-    view.inCode ? stalenessOf(view, now).length > 0 && 'stale' : 'not in code',
-    isScheduled(view, now) && 'scheduled',
-  ].filter(Boolean);
+function marksCell(view: FlagView, now: number): Span {
+  const marks = marksOf(view, now).map((mark) => (mark === 'gone' ? 'not in code' : mark));
   return marks.length === 0 ? '' : styled('yellow', marks.join(', '));
 }
 
@@ -75,7 +74,7 @@ function factsOf(view: FlagView, words: Wording): Span[][] {
     ['Switch', switchOf(view)],
     ['Default', declaration && (declaration.default ? 'on' : 'off')],
     ['Owner', declaration?.owner],
-    ['Expires', declaration?.expires !== undefined && words.time(declaration.expires)],
+    ['Expires', declaration?.expires !== undefined && lastDayBefore(declaration.expires)],
     ['Permanent', declaration?.permanent && 'yes'],
     ['Changed', rules.revision > 0 && `${words.time(rules.changedAt)}, revision ${rules.revision}`],
     ['Checked', declaration?.checkedAt !== undefined && words.time(declaration.checkedAt)],
@@ -100,7 +99,8 @@ function rolloutRows(view: FlagView, words: Wording): Span[][] {
   return view.rules.rollouts.map((rollout) => {
     const never = whyNeverApplies(view, rollout, words.now);
     const state = isLive(rollout, words.now) ? `${percentageAt(rollout, words.now)}%` : 'not started';
-    const now = never ? styled('yellow', `never applies: ${never}`) : state;
+    const effect = forcesDefault(view, rollout, words.now) ? 'gives the default' : 'never applies';
+    const now = never ? styled('yellow', `${effect}: ${never}`) : state;
     return [String(rollout.id), rollout.subjectId, words.rollout(rollout), now];
   });
 }

@@ -34,10 +34,17 @@ export function change(
     terminal.print(entries.flatMap((entry) => entryLines(entry, words, dryRun)));
     if (entries.length === 0) terminal.print(warnings.map(({ text }) => text));
     else for (const { text } of warnings) terminal.warn(text);
-    if (warnings.some((it) => it.additiveWouldKeep))
-      terminal.note('With --additive, those who have the feature keep it.');
+    const hint = warnings.some((it) => it.additiveWouldKeep) && additiveHint(entries[0]!, dryRun);
+    if (hint) terminal.note(hint);
     if (dryRun) terminal.print([styled('bold', 'This was a dry run: nothing was stored.')]);
   });
+}
+
+/** Once the rollout is stored, a second and additive one would leave it deciding. */
+function additiveHint({ action, flagId, detail }: StoredEntry, dryRun: boolean): string | undefined {
+  if (action !== 'rollout' && action !== 'updateRollout') return undefined;
+  if (dryRun) return 'With --additive, those who have the feature keep it.';
+  return `To give it back to them, run: typed-rollout update-rollout ${flagId} ${detail.after.rollouts![0]!.id} --additive`;
 }
 
 function entryLines(entry: StoredEntry, words: Wording, dryRun: boolean): Line[] {

@@ -1,3 +1,4 @@
+import type { StoredFlag } from '../core/rules.js';
 import { FlagManager } from '../manager/flag-manager.js';
 import type { StartOptions } from '../manager/start-options.js';
 import { checkTimeZone } from '../operator/calendar.js';
@@ -14,7 +15,7 @@ export interface Needs {
    * The targets that the snapshot must hold. A change compares with the database itself, so turning a flag off need not
    * wait for a million of them to load. Only the warnings about exclusions read some.
    */
-  readonly targets: 'all' | 'none' | { readonly exclusionsOf: string };
+  readonly targets: 'all' | 'none' | { readonly exclusionsOf: (flag: StoredFlag) => boolean };
 }
 
 /** No timer, and nothing is created. */
@@ -50,7 +51,7 @@ export async function withOperator<T>(
   const link = new OneShotLink(startOptions(invocation, writes));
   try {
     invocation.terminal.progress('Loading the rules');
-    return await work(await link.operator(timeZone, targets === 'none' ? undefined : targets.exclusionsOf));
+    return await work(await link.operator(timeZone, targets === 'none' ? () => false : targets.exclusionsOf));
   } finally {
     await link.close();
   }

@@ -1,4 +1,5 @@
 import { Registry } from '../core/registry.js';
+import type { StoredFlag } from '../core/rules.js';
 import { SnapshotBuilder } from '../core/snapshot.js';
 import { Catalog } from '../manager/catalog.js';
 import { Events } from '../manager/events.js';
@@ -26,19 +27,20 @@ export class OneShotLink extends Link {
     return super.write(({ store }) => work({ store, sync: new NoSync(this.blank, new Events(this.blank), store) }));
   }
 
-  /** Its snapshot has every switch and rollout, and of the targets only the exclusions of one flag. */
-  async operator(timeZone: string, exclusionsOf: string | undefined): Promise<Operator> {
+  /** Its snapshot has every switch and rollout, and of the targets only the exclusions of the chosen flags. */
+  async operator(timeZone: string, needsExclusions: (flag: StoredFlag) => boolean): Promise<Operator> {
     const { store } = await this.opened();
     const { head, flags } = await store.flags();
     const builder = new SnapshotBuilder();
     for (const flag of flags) builder.setFlag(flag);
 
-    const flag = flags.find(({ id }) => id === exclusionsOf);
-    for (let offset = 0; flag; offset += EXCLUSIONS_PER_QUERY) {
-      const list = { flagId: flag.id, subjectIds: flag.attached, kinds: ['exclude'] } as const;
-      const page = await store.searchTargets({ ...list, offset, limit: EXCLUSIONS_PER_QUERY });
-      for (const target of page) builder.targets(flag.id, target.subjectId).add(target);
-      if (page.length < EXCLUSIONS_PER_QUERY) break;
+    for (const flag of flags.filter((it) => it.targetCount > 0 && needsExclusions(it))) {
+      for (let offset = 0; ; offset += EXCLUSIONS_PER_QUERY) {
+        const list = { flagId: flag.id, subjectIds: flag.attached, kinds: ['exclude'] } as const;
+        const page = await store.searchTargets({ ...list, offset, limit: EXCLUSIONS_PER_QUERY });
+        for (const target of page) builder.targets(flag.id, target.subjectId).add(target);
+        if (page.length < EXCLUSIONS_PER_QUERY) break;
+      }
     }
     return new Operator(this, store, new Catalog(await store.catalog(), this.blank), builder.build(head), timeZone);
   }

@@ -28,7 +28,7 @@ export async function addTargets(
       terminal.progress(`${write.dryRun ? 'Comparing' : 'Storing'} ${plural(targets.length, 'target')}`);
       return operator.addTargets(flagId, subjectId, name, handOver(targets), write);
     },
-    name === 'include' ? { exclusionsOf: flagId } : 'none',
+    name === 'include' ? { exclusionsOf: ({ id }) => id === flagId } : 'none',
   );
 }
 

@@ -3,8 +3,11 @@ import type { Invocation, SwitchInvocation } from '../invocation.js';
 
 export function moveSwitch(invocation: SwitchInvocation, flagId: string): Promise<void> {
   const { name } = invocation;
-  const targets = name === 'on' ? { exclusionsOf: flagId } : 'none';
-  return change(invocation, (operator, write) => operator.moveSwitch(flagId, name, write), targets);
+  return change(
+    invocation,
+    (operator, write) => operator.moveSwitch(flagId, name, write),
+    name === 'on' ? { exclusionsOf: ({ id }) => id === flagId } : 'none',
+  );
 }
 
 export function remove(invocation: Invocation, flagId: string): Promise<void> {

@@ -22,5 +22,8 @@ export function history(invocation: Invocation, flagId?: string): Promise<void> 
 }
 
 export function revert(invocation: Invocation, revision: number): Promise<void> {
-  return change(invocation, (operator, write) => operator.revert(revision, write));
+  // It may turn on any flag that is not on, and was changed at that revision or later.
+  return change(invocation, (operator, write) => operator.revert(revision, write), {
+    exclusionsOf: (flag) => flag.switch !== 'on' && flag.revision >= revision,
+  });
 }

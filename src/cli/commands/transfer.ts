@@ -23,14 +23,19 @@ export async function importRules(invocation: Invocation, file: string): Promise
   const { encoding, keepOthers = false } = invocation.options;
   const read = await openFile(file);
   const decoded = decodeText(await read(), { encoding, optionNames: { encoding: '--encoding' } });
-  await change(invocation, async (operator, write, notes) => {
-    const result = await operator.importRules(decoded.text, keepOthers, write);
-    notes.push(...decoded.notes);
-    if (result.entries.some(({ action }) => action === 'remove')) {
-      notes.push('Flags that the file does not name lose their rules. --keep-others leaves them alone.');
-    }
-    return result;
-  });
+  await change(
+    invocation,
+    async (operator, write, notes) => {
+      const result = await operator.importRules(decoded.text, keepOthers, write);
+      notes.push(...decoded.notes);
+      if (result.entries.some(({ action }) => action === 'remove')) {
+        notes.push('Flags that the file does not name lose their rules. --keep-others leaves them alone.');
+      }
+      return result;
+    },
+    // It may turn on any flag that is not on.
+    { exclusionsOf: (flag) => flag.switch !== 'on' },
+  );
 }
 
 /** Whole or not at all, and with the rights that the file had. */

@@ -13,7 +13,8 @@ export function reasonText(explanation: Explanation, view: FlagView, words: Word
     override: () => `A test override turns it ${answer}.`,
     switch: () => `The switch is ${answer}.`,
     parent: () => `Its parent flag, ${view.parent?.name}, is off.`,
-    condition: () => `The code allows it only when ${conditionsText(view.declaration?.onlyWhen ?? {}, 'when')}.`,
+    condition: () =>
+      `The code allows it only when ${conditionsText(view.declaration?.onlyWhen ?? {}, 'when', words.timeZone)}.`,
     environment: () => `${environmentVariableOf(view.id)} forces it ${answer}.`,
     excluded: target,
     included: target,

@@ -13,7 +13,8 @@ import type { FlagView } from './flag-view.js';
 import { liveTargets } from './live-targets.js';
 import { decidingRollouts } from './reach.js';
 
-const OPERATORS: Record<string, [holds: string, fails: string]> = {
+/** By their key in a condition. */
+export const COMPARISON_WORDS: Record<string, [holds: string, fails: string]> = {
   startsWith: ['starts with', 'does not start with'],
   endsWith: ['ends with', 'does not end with'],
   contains: ['contains', 'does not contain'],
@@ -45,19 +46,19 @@ function conditionText(name: string, condition: Json, onRequest: boolean, timeZo
     return conditionText(`${name} ${part}`, negated ? { not: value } : value, false, timeZone);
   }
   const entries = isPlainObject(inner) ? Object.entries(inner) : [];
-  if (entries.length === 0 || !entries.every(([key]) => Object.hasOwn(OPERATORS, key))) {
+  if (entries.length === 0 || !entries.every(([key]) => Object.hasOwn(COMPARISON_WORDS, key))) {
     return `${name} ${is} ${valuesText(inner)}`;
   }
   const parts = entries.map(([key, value]) => {
     const isTime =
       (key === 'from' || key === 'until') && typeof value === 'string' && new Date(value).toJSON() === value;
-    return `${OPERATORS[key]![Number(negated)]} ${isTime ? formatTime(Date.parse(value), timeZone) : valuesText(value)}`;
+    return `${COMPARISON_WORDS[key]![Number(negated)]} ${isTime ? formatTime(Date.parse(value), timeZone) : valuesText(value)}`;
   });
   return `${name} ${parts.join(negated ? ' or ' : ' and ')}`;
 }
 
 /** "plan is premium and seats is at least 10". */
-export function conditionsText(conditions: Conditions, scope: 'where' | 'when', timeZone: string = 'UTC'): string {
+export function conditionsText(conditions: Conditions, scope: 'where' | 'when', timeZone: string): string {
   const parts = Object.entries(conditions).map(([name, it]) => conditionText(name, it, scope === 'when', timeZone));
   // Without the comma, "a or b and c" reads two ways.
   return parts.join(parts.some((part) => part.includes(' or ')) ? ', and ' : ' and ');

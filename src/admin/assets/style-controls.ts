@@ -1,4 +1,4 @@
-import { INPUT_NAMES } from '../forms/condition-operators.js';
+import { INPUT_NAMES } from '../forms/comparisons.js';
 
 const UNUSED_OPERANDS = INPUT_NAMES.map(
   (name) => `.condition:not(:has(option[data-inputs~=${name}]:checked)) [data-input=${name}]`,

@@ -6,25 +6,25 @@ import { isPlainObject } from '../../core/options.js';
 import type { Conditions, Json } from '../../core/rules.js';
 import { isoOf } from '../../core/time.js';
 import { formatForInput, parseEnd, parseStart } from '../../operator/calendar.js';
-import { JSON_OPERATORS, operatorsFor, type InputName, type Operator, type Parts } from './condition-operators.js';
+import { JSON_COMPARISONS, comparisonsFor, type InputName, type Comparison, type Parts } from './comparisons.js';
 
 export type Scope = 'where' | 'when';
 
-/** The field's own operators, and JSON if it has none or if the chosen one is that. */
-export function offeredOperators(field: Field<never>, chosen: string | null): readonly Operator[] {
-  const own = operatorsFor(field);
-  return own.length === 0 || JSON_OPERATORS.some(({ id }) => id === chosen) ? [...own, ...JSON_OPERATORS] : own;
+/** The field's own comparisons, and JSON if it has none or if the chosen one is that. */
+export function offeredComparisons(field: Field<never>, chosen: string | null): readonly Comparison[] {
+  const own = comparisonsFor(field);
+  return own.length === 0 || JSON_COMPARISONS.some(({ id }) => id === chosen) ? [...own, ...JSON_COMPARISONS] : own;
 }
 
 /** The form fields that show one stored condition. */
 function fieldsOf(key: string, field: Field<never>, condition: Json, zone: string): URLSearchParams {
   const { negated, inner } = splitNegation(condition);
   const fields = new URLSearchParams();
-  for (const operator of [...operatorsFor(field), ...JSON_OPERATORS]) {
-    const parts = operator.negated === negated ? operator.split(inner) : undefined;
+  for (const comparison of [...comparisonsFor(field), ...JSON_COMPARISONS]) {
+    const parts = comparison.negated === negated ? comparison.split(inner) : undefined;
     if (!parts || !Object.entries(parts).every(([input, part]) => fitsInput(input, part, field))) continue;
-    fields.set(key, operator.id);
-    for (const input of operator.inputs) {
+    fields.set(key, comparison.id);
+    for (const input of comparison.inputs) {
       for (const text of textsOf(input, parts[input]!, zone)) fields.append(`${key}:${input}`, text);
     }
     break;
@@ -82,11 +82,14 @@ export function readConditions(
 
 function readCondition(values: URLSearchParams, key: string, field: Field<never>, zone: string): unknown {
   const id = values.get(key);
-  const operator = offeredOperators(field, id).find((candidate) => candidate.id === id);
-  if (!operator) throw new ValidationError(key, 'This field has no such comparison. Choose another.');
-  const parts = operator.inputs.map((input) => [input, readInput(input, values.getAll(`${key}:${input}`), key, zone)]);
-  const inner = operator.join(Object.fromEntries(parts) as Parts);
-  return operator.negated ? { not: inner } : inner;
+  const comparison = offeredComparisons(field, id).find((candidate) => candidate.id === id);
+  if (!comparison) throw new ValidationError(key, 'This field has no such comparison. Choose another.');
+  const parts = comparison.inputs.map((input) => [
+    input,
+    readInput(input, values.getAll(`${key}:${input}`), key, zone),
+  ]);
+  const inner = comparison.join(Object.fromEntries(parts) as Parts);
+  return comparison.negated ? { not: inner } : inner;
 }
 
 function readInput(input: InputName, texts: string[], key: string, zone: string): unknown {

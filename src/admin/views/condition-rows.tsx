@@ -1,6 +1,6 @@
 import type { Field, Fields } from '../../core/field.js';
-import type { InputName } from '../forms/condition-operators.js';
-import { offeredOperators, type Scope } from '../forms/conditions.js';
+import type { InputName } from '../forms/comparisons.js';
+import { offeredComparisons, type Scope } from '../forms/conditions.js';
 import type { FormState } from '../forms/refusal.js';
 import type { Html } from '../reply.js';
 import { Message, timeAttributes, wiring } from './controls.js';
@@ -42,18 +42,18 @@ interface RowProps {
 function Row(props: RowProps): Html {
   const { form, name, label, field } = props;
   const chosen = form.values.get(name);
-  const operators = offeredOperators(field, chosen);
+  const comparisons = offeredComparisons(field, chosen);
   const inputs = (Object.keys(LABELS) as InputName[]).filter((it) =>
-    operators.some(({ inputs }) => inputs.includes(it)),
+    comparisons.some(({ inputs }) => inputs.includes(it)),
   );
   return (
     <div class="condition">
       <label for={name}>{label}</label>
       <select {...wiring({ form, name })}>
         <option value="">is anything</option>
-        {operators.map((operator) => (
-          <option value={operator.id} selected={operator.id === chosen} data-inputs={operator.inputs.join(' ')}>
-            {operator.label}
+        {comparisons.map((comparison) => (
+          <option value={comparison.id} selected={comparison.id === chosen} data-inputs={comparison.inputs.join(' ')}>
+            {comparison.label}
           </option>
         ))}
       </select>

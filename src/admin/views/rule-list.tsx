@@ -41,7 +41,7 @@ export function RuleList({ visit, view }: ListProps): Html {
       )}
       {declaration?.onlyWhen && (
         <Rule
-          title={`Unless ${conditionsText(declaration.onlyWhen, 'when')}`}
+          title={`Unless ${conditionsText(declaration.onlyWhen, 'when', visit.operator.words.timeZone)}`}
           detail="A condition in the code"
           answer={false}
           isIdle={isOff}

@@ -2,12 +2,13 @@
 import type { Field } from '../../core/field.js';
 import { isPlainObject } from '../../core/options.js';
 import type { Json } from '../../core/rules.js';
+import { COMPARISON_WORDS } from '../../operator/wording.js';
 
 export const INPUT_NAMES = ['name', 'lines', 'numbers', 'choices', 'min', 'max', 'from', 'until', 'json'] as const;
 export type InputName = (typeof INPUT_NAMES)[number];
 export type Parts = Partial<Record<InputName, Json>>;
 
-export interface Operator {
+export interface Comparison {
   readonly id: string;
   readonly label: string;
   readonly negated: boolean;
@@ -18,14 +19,14 @@ export interface Operator {
   readonly split: (condition: Json) => Parts | undefined;
 }
 
-type Form = Pick<Operator, 'inputs' | 'join' | 'split'>;
+type Form = Pick<Comparison, 'inputs' | 'join' | 'split'>;
 
-function operator(label: string, form: Form, negated = false): Operator {
+function comparison(label: string, form: Form, negated = false): Comparison {
   return { id: label.replaceAll(' ', '-'), label, negated, ...form };
 }
 
-function pair(holds: string, fails: string, form: Form): Operator[] {
-  return [operator(holds, form), operator(fails, form, true)];
+function pair(holds: string, fails: string, form: Form): Comparison[] {
+  return [comparison(holds, form), comparison(fails, form, true)];
 }
 
 /** The condition is the input's value. */
@@ -46,6 +47,11 @@ function keyed(inputByKey: Record<string, InputName>): Form {
   };
 }
 
+/** A condition with one key, called what the rules call it. */
+function worded(key: string, input: InputName): Comparison[] {
+  return pair(...COMPARISON_WORDS[key]!, keyed({ [key]: input }));
+}
+
 function constant(value: boolean): Form {
   return { inputs: [], join: () => value, split: (condition) => (condition === value ? {} : undefined) };
 }
@@ -58,26 +64,21 @@ const NAMED = [
 
 const BY_KIND = new Map(
   Object.entries({
-    text: [
-      ...IS,
-      ...pair('starts with', 'does not start with', keyed({ startsWith: 'lines' })),
-      ...pair('ends with', 'does not end with', keyed({ endsWith: 'lines' })),
-      ...pair('contains', 'does not contain', keyed({ contains: 'lines' })),
-    ],
+    text: [...IS, ...worded('startsWith', 'lines'), ...worded('endsWith', 'lines'), ...worded('contains', 'lines')],
     number: [
-      ...pair('is at least', 'is under', keyed({ min: 'min' })),
-      ...pair('is at most', 'is over', keyed({ max: 'max' })),
+      ...worded('min', 'min'),
+      ...worded('max', 'max'),
       ...pair('is between', 'is not between', keyed({ min: 'min', max: 'max' })),
       ...pair('is', 'is not', bare('numbers')),
     ],
     date: [
-      operator('is on or after', keyed({ from: 'from' })),
-      operator('is before', keyed({ until: 'until' })),
+      comparison('is on or after', keyed({ from: 'from' })),
+      comparison('is before', keyed({ until: 'until' })),
       ...pair('is between', 'is not between', keyed({ from: 'from', until: 'until' })),
     ],
-    boolean: [operator('is true', constant(true)), operator('is false', constant(false))],
+    boolean: [comparison('is true', constant(true)), comparison('is false', constant(false))],
     choice: pair('is', 'is not', bare('choices')),
-    list: pair('contains', 'does not contain', keyed({ contains: 'lines' })),
+    list: worded('contains', 'lines'),
     path: pair('is under', 'is not under', bare('lines')),
     host: IS,
     ip: IS,
@@ -87,11 +88,11 @@ const BY_KIND = new Map(
     cookie: NAMED,
   }),
 );
-const LIST_OF_CHOICES = pair('contains', 'does not contain', keyed({ contains: 'choices' }));
+const LIST_OF_CHOICES = worded('contains', 'choices');
 
-/** For an application's own kinds, and for what code stored in a form that no other operator has. */
-export const JSON_OPERATORS: readonly Operator[] = pair('matches', 'does not match', bare('json'));
+/** For an application's own kinds, and for what code stored in a form that no other comparison has. */
+export const JSON_COMPARISONS: readonly Comparison[] = pair('matches', 'does not match', bare('json'));
 
-export function operatorsFor({ kind, choices }: Field<never>): readonly Operator[] {
+export function comparisonsFor({ kind, choices }: Field<never>): readonly Comparison[] {
   return kind === 'list' && choices ? LIST_OF_CHOICES : (BY_KIND.get(kind) ?? []);
 }

@@ -41,7 +41,7 @@ function sectionText({ id, owner, stale, uses = [] }: StaleFlag): string {
 }
 
 /** Users' text stands only in `plain_text`, where Slack reads no markup, link or mention. */
-export function slackMessage(flags: readonly StaleFlag[]): object {
+function slackMessage(flags: readonly StaleFlag[]): object {
   const block = (type: string, text: string) => ({ type, text: { type: 'plain_text', text, emoji: false } });
   const title = plural(flags.length, 'stale feature flag');
   let total = 0;

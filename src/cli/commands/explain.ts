@@ -1,7 +1,7 @@
-import { reasonText } from '../../operator/reason.js';
 import { EVERYONE } from '../../core/built-in-subjects.js';
 import { ValidationError } from '../../core/errors.js';
 import { formatCount } from '../../core/limits.js';
+import { reasonText } from '../../operator/reason.js';
 import { withOperator } from '../database.js';
 import type { Invocation } from '../invocation.js';
 import { table } from '../output/table.js';

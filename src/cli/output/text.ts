@@ -5,7 +5,7 @@ const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
 const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 const NAMED: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-export type Style = keyof typeof STYLES;
+type Style = keyof typeof STYLES;
 export type Span = string | { readonly style: Style; readonly text: string };
 export type Line = Span | Span[];
 

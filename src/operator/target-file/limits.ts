@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ValidationError } from '../../core/errors.js';
+import { formatCount } from '../../core/limits.js';
 
 export const MAX_FILE_BYTES = 200_000_000;
 export const MAX_FILE_ROWS = 2_000_000;
@@ -14,7 +15,7 @@ export function checkFileSize(byteLength: number): void {
 
 export function checkRowCount(rows: number): void {
   if (rows <= MAX_FILE_ROWS) return;
-  throw new ValidationError('file', `The file has more than ${MAX_FILE_ROWS.toLocaleString('en')} rows. Split it.`);
+  throw new ValidationError('file', `The file has more than ${formatCount(MAX_FILE_ROWS)} rows. Split it.`);
 }
 
 /** Refuses a file that is far too long without the cost of parsing it. Lines inside quotes are not counted. */

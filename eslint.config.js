@@ -3,7 +3,8 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const OUTER = ['admin', 'cli', 'express', 'fastify', 'fetch', 'http', 'openfeature', 'operator', 'react', 'testing'];
+const INTEGRATIONS = ['admin', 'express', 'fastify', 'fetch', 'openfeature', 'react', 'testing'];
+const OUTER = [...INTEGRATIONS, 'cli', 'http', 'operator'];
 
 /** Imports point one way: from the integrations, through the manager and the store, to the core. */
 function layer(folder, forbiddenFolders, forbiddenPackages = []) {
@@ -11,6 +12,14 @@ function layer(folder, forbiddenFolders, forbiddenPackages = []) {
     { regex: `^(\\.\\./)+(index\\.js|(${forbiddenFolders.join('|')})/)`, message: `src/${folder} is below this.` },
     ...forbiddenPackages.map((regex) => ({ regex, message: `src/${folder} must run without it.` })),
   ];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+/** An integration can be deleted without touching the others. What they share stands in src/http or src/operator. */
+function integration(folder) {
+  const others = [...INTEGRATIONS, 'cli'].filter((other) => other !== folder);
+  const message = `src/${folder} must import neither another integration nor the CLI.`;
+  const patterns = [{ regex: `^((\\.\\./)+|typed-rollout/)(${others.join('|')})(/|$)`, message }];
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
@@ -31,6 +40,8 @@ export default defineConfig(
   layer('core', ['manager', 'store', ...OUTER], ['^node:', '^knex']),
   layer('store', ['manager', ...OUTER]),
   layer('manager', OUTER),
-  layer('operator', ['admin', 'cli']),
+  layer('operator', [...INTEGRATIONS, 'cli']),
+  layer('http', [...INTEGRATIONS, 'cli']),
   layer('client', ['manager', 'store', ...OUTER], ['^node:']),
+  INTEGRATIONS.map(integration),
 );

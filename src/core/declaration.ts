@@ -8,7 +8,7 @@ import type { Registry } from './registry.js';
 import type { Conditions } from './rules.js';
 import { checkSubjects } from './subject-registry.js';
 import { readsObjects, type Subject } from './subject.js';
-import { parseTime } from './time.js';
+import { DAY, parseTime } from './time.js';
 
 /** A `FlagManager`, as a flag sees it. */
 export interface FlagOwner {
@@ -59,7 +59,6 @@ export interface Declaration extends FlagShape {
 const TEXT_OPTIONS = ['name', 'description', 'salt', 'owner'] as const;
 const BOOLEAN_OPTIONS = ['default', 'permanent', 'client'] as const;
 const OPTIONS = [...TEXT_OPTIONS, ...BOOLEAN_OPTIONS, 'subjects', 'expires', 'selfService', 'manager'];
-const DAY = 86_400_000;
 
 /** The subjects that a flag's options name. */
 export function subjectsIn({ subjects = [], selfService }: AnyFlagOptions): readonly Subject[] {

@@ -1,5 +1,4 @@
 import type { Declaration } from './declaration.js';
-import { EvaluationError, messageOf } from './errors.js';
 import { evaluate, type Pin } from './evaluate.js';
 import type { Explanation, Trace } from './explanation.js';
 import { planFor, type Plan } from './plan.js';
@@ -54,8 +53,7 @@ export class DeclaredFlag {
   }
 
   reportBroken(rule: string, cause: unknown): Error {
-    const what = `Flag "${this.declaration.id}" could not evaluate ${rule}.`;
-    return this.registry.problems.report(what, () => new EvaluationError(`${what} ${messageOf(cause)}`, { cause }));
+    return this.registry.problems.reportThrown(`Flag "${this.declaration.id}" could not evaluate ${rule}.`, cause);
   }
 
   private pinnedPlan(snapshot: Snapshot): Plan {

@@ -1,5 +1,6 @@
 import { DateTime, IANAZone } from 'luxon';
 import { show, ValidationError } from '../core/errors.js';
+import { DAY } from '../core/time.js';
 import { readingsOf, whyNotADate, type DateReading } from './date-spelling.js';
 
 // Times are epoch milliseconds. Every `timeZone` parameter takes what `checkTimeZone` accepts.
@@ -8,7 +9,6 @@ import { readingsOf, whyNotADate, type DateReading } from './date-spelling.js';
 export type WindowEdge = 'from' | 'until';
 
 const MINUTE = 60_000;
-const DAY = 86_400_000;
 const DURATION_PART = /(\d+) ?([a-z]+) ?/g;
 const DURATION_UNITS = [
   ['years', /^(y|years?)$/],

@@ -1,12 +1,12 @@
 import { EVERYONE } from '../core/built-in-subjects.js';
 import { hasRules, percentageAt, type StoredRollout } from '../core/rules.js';
 import type { TargetList } from '../core/target-list.js';
+import { DAY } from '../core/time.js';
 import type { CatalogFlag } from '../manager/catalog.js';
 import { lastDayBefore } from './calendar.js';
 import type { FlagView } from './flag-view.js';
 import { whyNeverApplies } from './reach.js';
 
-const DAY = 86_400_000;
 const STALE_AFTER_DAYS = 30;
 
 export interface Staleness {

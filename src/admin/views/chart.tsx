@@ -1,11 +1,11 @@
 import { DateTime } from 'luxon';
 import { EVERYONE } from '../../core/built-in-subjects.js';
+import { DAY } from '../../core/time.js';
 import type { Wording } from '../../operator/wording.js';
 import type { Html } from '../reply.js';
 import { subjectLabel } from '../subjects.js';
 import type { Line, Point, Timeline } from '../timeline.js';
 
-const DAY = 86_400_000;
 /** In pixels. Widths are percentages, so that the chart stretches and its text does not. */
 const [TOP, HEIGHT] = [22, 132];
 const UNITS = [

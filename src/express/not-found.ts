@@ -4,7 +4,8 @@
 import type { NextFunction, Request, Response } from 'express';
 import { judgeByPageUrl } from '../core/request.js';
 
-const NOWHERE = '/-/not-found';
+/** So many segments that only a wildcard matches it, and no route such as `/:organization/:project`. */
+const NOWHERE = `${'/-'.repeat(20)}/not-found`;
 
 interface Router {
   readonly stack: readonly { readonly handle: unknown }[];

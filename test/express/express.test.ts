@@ -110,6 +110,15 @@ describe.each([
     expect(await guarded('/a', { method: 'POST' })).toMatchObject({ status, body });
   });
 
+  it('sends a refused request to no route that has parameters', async () => {
+    const { beta } = await startSite();
+    const app = express().delete('/a', requireFlag(beta), says('secret'));
+    app.delete(['/:id', '/:owner/:id', '/:tenant/:owner/:id'], says('unrelated'));
+    app.use('/:tenant', router().delete('/:id', says('unrelated')));
+    const ask = await listen(app.use(own404));
+    expect(await ask('/a', { method: 'DELETE' })).toMatchObject({ status: 404, body: 'own 404' });
+  });
+
   it('runs earlier middleware once for a refused request, and lets it log the real URL', async () => {
     const { manager, beta } = await startSite();
     const log: string[] = [];

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -94,6 +94,27 @@ test('imported, required, and evaluated 20 times with the flags module, there is
     overridden: false,
     error: [true, false, 'ValidationError'],
   });
+});
+
+test('a library that exports flags, subjects and results can emit its declarations', () => {
+  const source = `
+    import { field, flaggedValues, flags, TypedFlag, TypedSubject, UserSubject, type FlagRequest } from 'typed-rollout';
+    export class Days extends TypedSubject<Date> {
+      readonly id = 'days';
+      readonly fields = { day: field.date((day: Date) => day), text: field.text(String), tags: field.list(() => []) };
+      objectForRequest = () => new Date();
+      identifierForObject = (day: Date) => day.getDate();
+    }
+    export const flag = new TypedFlag<Date>('a'), users = new UserSubject(), values = flaggedValues(['a'], { a: flag });
+    export const requestFields = { size: field.number((request: FlagRequest) => Object.keys(request.headers).length) };
+    export const results = [flags.rollout(flag, new Days(), 5), flags.preview(flag, new Days(), 5, [new Date()])] as const;`;
+  for (const name of ['library.mts', 'library.cts']) writeFileSync(join(project, name), source);
+  const tsc = [join(root, 'node_modules/typescript/bin/tsc'), '--strict', '--declaration', '--module', 'nodenext'];
+  const { status, stdout } = spawnSync(process.execPath, [...tsc, 'library.mts', 'library.cts'], {
+    cwd: project,
+    encoding: 'utf8',
+  });
+  expect([stdout, status]).toEqual(['', 0]);
 });
 
 test('the root loads neither knex, a driver nor a web framework', () => {

@@ -45,6 +45,12 @@ export class FlagManager extends RuleReader {
     const decision = edits.addRollout(termsOf(this.registry), flagId, subjectId, { ...options, percentage });
     const { changes, skipped } = await write(this.started(), options, decision);
     const made = changes[0]?.entry.detail.after.rollouts?.[0] ?? skipped?.rollout;
+    if (made && made.flagId !== flagId) {
+      throw new ValidationError(
+        'once',
+        `The name ${show(options.once)} was used on flag "${made.flagId}". Choose another.`,
+      );
+    }
     // A `once` name that came by an import has no rollout on record.
     return rolloutOf(made ?? { ...blankRollout(0, flagId, subjectId, Date.now()), percentage });
   }

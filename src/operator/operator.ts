@@ -215,7 +215,9 @@ export class Operator {
     }
     const warnings = changes.flatMap((change) => {
       const view = viewOf(this.catalog, this.snapshot, change.flag.id);
-      const advice = adviseOn({ ...view, rules: { ...view.rules, ...change.before } }, change, this.words);
+      const all = adviseOn({ ...view, rules: { ...view.rules, ...change.before } }, change, this.words);
+      // Several removed rollouts can lead to the same sentence.
+      const advice = [...new Map(all.map((warning) => [warning.text, warning])).values()];
       return changes.length === 1 ? advice : advice.map((it) => ({ ...it, text: `${view.id}: ${it.text}` }));
     });
     return {

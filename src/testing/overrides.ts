@@ -21,12 +21,17 @@ function lookUp(flag: DeclaredFlag): boolean | undefined {
   return scoped.getStore()?.get(flag) ?? standing.find((states) => states.has(flag))?.get(flag);
 }
 
+function notPairs(given: unknown): Error {
+  return new ValidationError('overrides', `${show(given)} is no override. Give pairs, as in [[flag, true]].`);
+}
+
 function statesOf(given: Overrides): States {
+  if (!(Symbol.iterator in Object(given))) throw notPairs(given);
   overrides.lookUp = lookUp;
   return new Map(
     Array.from(given, (pair) => {
       if (Array.isArray(pair) && typeof pair[1] === 'boolean') return [declaredOf(pair[0] as AnyFlag), pair[1]];
-      throw new ValidationError('overrides', `${show(pair)} is no override. Give pairs, as in [[flag, true]].`);
+      throw notPairs(pair);
     }),
   );
 }

@@ -22,6 +22,12 @@ describe('targets', () => {
     expect(await answers()).toEqual([true, false, true, true]);
   });
 
+  it('an argument with commas is refused as a mistaken list', async () => {
+    const { run, json } = await project();
+    expect((await run('exclude sudoku accounts 7 42,12345')).stderr).toContain('"42,12345" looks like a list');
+    expect((await json('targets sudoku')).targets).toEqual([]);
+  });
+
   it.each(['clean.csv', 'excel-europe.csv'])('%s gives its three targets', async (name) => {
     const { run } = await project();
     expect((await run('include sudoku accounts --file', sample(name))).stderr).toContain('in the time zone UTC');

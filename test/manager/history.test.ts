@@ -103,6 +103,12 @@ describe.each([
     expect(manager.rollouts(sudoku)).toEqual([]);
   });
 
+  test("a rollout under another flag's once name is refused, and does not pass for that flag's", async () => {
+    const { manager, sudoku, banner } = await startApplication(options);
+    await manager.rollout(sudoku, accounts, 25, { once: 'launch' });
+    await expect(manager.rollout(banner, accounts, 5, { once: 'launch' })).rejects.toThrow('was used on flag "sudoku"');
+  });
+
   test('once is spent also where there was nothing to change', async () => {
     const { manager, sudoku } = await startApplication(options);
     await manager.turnOn(sudoku);

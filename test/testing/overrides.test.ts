@@ -75,6 +75,7 @@ test('a body runs once for each combination, and a failure names its combination
 });
 
 test('anything but pairs of a flag and a boolean is refused', () => {
+  expect(() => withFlags({ a: true }, () => {})).toThrow('Give pairs');
   expect(() => withFlags([a, true], () => {})).toThrow('Give pairs');
   expect(() => withFlags([['a', true]], () => {})).toThrow('is no flag');
 });

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import { ValidationError } from '../../core/errors.js';
+import { show, ValidationError } from '../../core/errors.js';
 import { addDuration, parseEnd, parseStart } from '../../operator/calendar.js';
 import type { TargetRow } from '../../operator/target-file/index.js';
 import { plural, type Wording } from '../../operator/wording.js';
@@ -16,6 +16,13 @@ export async function addTargets(
   identifiers: string[],
 ): Promise<void> {
   const { name, options, terminal } = invocation;
+  const joined = identifiers.find((identifier) => identifier.includes(','));
+  if (joined !== undefined) {
+    throw new ValidationError(
+      'identifiers',
+      `${show(joined)} looks like a list. Put spaces between identifiers; give one that holds a comma in quotes, by --file.`,
+    );
+  }
   const read = await targetSource(invocation, identifiers);
   await change(
     invocation,

@@ -3,7 +3,7 @@ import { StoreUnavailableError } from '../core/errors.js';
 import type { StoredFlag, StoredTarget } from '../core/rules.js';
 import { SnapshotBuilder, type Head, type Snapshot } from '../core/snapshot.js';
 import { forEachPaced } from '../store/pages.js';
-import type { Pages, Store, StoredEntry } from '../store/store.js';
+import type { Pages, Store, StoredEntry, StoredSide } from '../store/store.js';
 
 /** Further behind than this, loading everything is quicker than following the log. */
 const MAX_ENTRIES_TO_FOLLOW = 5_000;
@@ -76,12 +76,13 @@ export async function follow(
   for (const entry of entries) {
     const { flagId, revision, detail } = entry;
     builder.setFlag(flagAfter(builder.flag(flagId), entry));
-    if (detail.before.targets) {
-      await forEachPaced(targets(revision, 'removed'), (it) => builder.targets(flagId, it.subjectId).remove(it));
-    }
-    if (detail.after.targets) {
-      await forEachPaced(targets(revision, 'added'), (it) => builder.targets(flagId, it.subjectId).add(it));
-    }
+    // A short list stands whole in its entry, which saves every process a query.
+    const changed = (side: 'added' | 'removed', { count = 0, sample = [] }: Partial<StoredSide['targets']> = {}) =>
+      count === sample.length ? [sample] : targets(revision, side);
+    await forEachPaced(changed('removed', detail.before.targets), (it) =>
+      builder.targets(flagId, it.subjectId).remove(it),
+    );
+    await forEachPaced(changed('added', detail.after.targets), (it) => builder.targets(flagId, it.subjectId).add(it));
   }
   return builder.build(entries.at(-1) ?? base);
 }

@@ -10,8 +10,8 @@ export function startPolling(interval: number, poll: () => Promise<void>): () =>
   function schedule(): void {
     if (stopped) return;
     const delay = Math.max(interval, Math.min(interval * 2 ** Math.min(failures, MAX_DOUBLINGS), MAX_BACKOFF));
-    // Jitter spreads processes that started together. It only shortens the wait, so the interval stays a bound.
-    timer = setTimeout(() => void run(), delay * (0.8 + Math.random() * 0.2));
+    // Jitter spreads processes that started together. It leaves room for the fetch within the interval.
+    timer = setTimeout(() => void run(), delay * (0.85 + Math.random() * 0.1));
     timer.unref?.();
   }
 

@@ -32,7 +32,7 @@ describe('polling', () => {
     await flags.start({ store });
     const gaps = await gapsBetweenPolls(50);
     expect(head).toHaveBeenCalledTimes(50);
-    expect(gaps.filter((gap) => gap < 799 || gap > 1_000)).toEqual([]);
+    expect(gaps.filter((gap) => gap < 849 || gap > 950)).toEqual([]);
     expect(new Set(gaps).size).toBeGreaterThan(10);
     await flags.stop();
     expect(vi.getTimerCount()).toBe(0);

@@ -55,8 +55,8 @@ describeOn(EVERY_KIND, 'propagation', (databases) => {
       .map(({ value: { response } }) =>
         databases.driver === 'mysql2' ? response[0] : databases.driver === 'pg' ? (response.rows ?? []) : response,
       );
-    // The head, the entries of the old and the new revision, and the target.
-    expect(answers.flat()).toHaveLength(4);
+    // The head, and the entries of the old and the new revision. The new one holds the target.
+    expect(answers.flat()).toHaveLength(3);
     expect([reader.has('one more'), reader.has('account-500')]).toEqual([true, true]);
   });
 

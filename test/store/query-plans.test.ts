@@ -1,6 +1,7 @@
 // Asks each database how it runs the statements that the store really sends. PLAN_TARGETS=1000000 sets the size.
 import type { Knex } from 'knex';
 import { expect, it } from 'vitest';
+import { collect } from '../../src/store/pages.js';
 import { accounts, identifiers, started } from './application.js';
 import { describeOn } from './databases.js';
 
@@ -88,12 +89,13 @@ describeOn(['sqlite3', 'postgres', 'mariadb'], 'query plans', (databases) => {
       const include = (ids: string[]) => writer.flags.include(writer.sudoku, accounts, ids);
       await check(`${statistics}: full load`, 1.5 * TARGETS, async () => (follower = await started(options)));
       await check(`${statistics}: include one`, 100, () => include([statistics]));
-      await check(`${statistics}: fetch one`, 100, () => follower.flags.refresh());
+      const fetchLast = async (side) => collect(store.changedTargets(writer.flags.status().revision, side));
+      await check(`${statistics}: fetch one`, 100, () => fetchLast('added'));
       await check(`${statistics}: include listed`, 15_000, () => include(identifiers(1_000)));
       await check(`${statistics}: remove one`, 100, () =>
         writer.flags.removeTargets(writer.sudoku, accounts, statistics),
       );
-      await check(`${statistics}: fetch removal`, 100, () => follower.flags.refresh());
+      await check(`${statistics}: fetch removal`, 100, () => fetchLast('removed'));
       await check(`${statistics}: search`, 300, () => store.searchTargets(list));
       await check(`${statistics}: prefix`, 300, () => store.searchTargets({ ...list, prefix: 'account-3' }));
       await check(`${statistics}: fetch all added`, 1.5 * TARGETS, async () => {

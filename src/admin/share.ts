@@ -47,9 +47,11 @@ function byRules(view: FlagView, now: number): Share {
   const widest = live.findIndex(isUnconditional);
   const percentage = percentages[widest] ?? (byDefault ? 100 : Math.max(0, ...percentages));
 
-  const decidesAll = live.some(
-    (it) => isUnconditional(it) && (it.subjectId === EVERYONE || view.declaration?.kind === 'typed'),
-  );
+  // Of several listed subjects, one may be a part of another, as premium users are of users.
+  const covered = live.filter(isUnconditional).map(({ subjectId }) => subjectId);
+  const { kind, subjects = [] } = view.declaration ?? {};
+  const coversAllListed = covered.length > 0 && subjects.every((id) => id === EVERYONE || covered.includes(id));
+  const decidesAll = covered.includes(EVERYONE) || (kind === 'typed' && coversAllListed);
   const { include, exclude } = liveTargets(view, now);
   const answers = decidesAll ? percentages : [...percentages, byDefault ? 100 : 0];
   if (answers.every((it) => it === 100) && exclude === 0) return { state: 'on', percentage };

@@ -11,9 +11,9 @@ const REPORT_PEAK =
   'data:text/javascript,import { writeSync } from "node:fs";' +
   'process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));';
 
-async function measureAt(count) {
-  const [db, file] = [await seededDatabase(1, 0), temporaryPath('targets.csv')];
-  const rows = identifiersFrom(0, count).map((id, index) => `${id},2020-01-${10 + (index % 20)},2999-12-31\n`);
+function load(db, count, end) {
+  const file = temporaryPath(`until-${end}.csv`);
+  const rows = identifiersFrom(0, count).map((id, index) => `${id},2020-01-${10 + (index % 20)},${end}\n`);
   writeFileSync(file, `id,start,end\n${rows.join('')}`);
 
   const command = [`${ROOT}dist/cli.mjs`, 'include', 'feature-0', 'users', '--file', file, '--db', db];
@@ -21,14 +21,18 @@ async function measureAt(count) {
   const { status, output } = spawnSync(process.execPath, ['--import', REPORT_PEAK, ...command], {
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });
-  const time = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`The command failed: ${output[2]}`);
+  return { time: (performance.now() - start) / 1000, memory: (Number(output[3]) * 1024) / 1e6 };
+}
 
+async function measureAt(count) {
+  const db = await seededDatabase(1, 0);
+  const [first, again] = [load(db, count, '2999-12-31'), load(db, count, '2998-12-31')];
   await withApplications(1, async (application) => {
     await application.call('start', { db, flagCount: 1 });
     await application.call('verifyTargets', count);
   });
-  return { time, memory: (Number(output[3]) * 1024) / 1e6 };
+  return { ...first, timeAgain: again.time, memoryAgain: again.memory };
 }
 
 export function measure() {
@@ -39,6 +43,8 @@ export function measure() {
     rows: [
       { key: 'time', title: 'The whole command', unit: 's', under: 30 },
       { key: 'memory', title: 'Its peak resident memory', unit: 'MB', under: 500 },
+      { key: 'timeAgain', title: 'Again, with a new end in every row', unit: 's', under: 30 },
+      { key: 'memoryAgain', title: 'Its peak resident memory', unit: 'MB', under: 500 },
     ],
   });
 }

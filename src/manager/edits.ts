@@ -1,7 +1,6 @@
 // Each kind of change, by ids, so that the API and those who have only the catalog make the same ones.
 import { NotFoundError } from '../core/errors.js';
 import {
-  targetKey,
   type StoredFlag,
   type StoredRollout,
   type StoredTarget,
@@ -9,9 +8,9 @@ import {
   type TargetKind,
 } from '../core/rules.js';
 import { collect, forEachPaced } from '../store/pages.js';
-import type { Pages, TargetRow } from '../store/store.js';
+import type { TargetRow } from '../store/store.js';
 import type { Terms } from './catalog.js';
-import { parseIdentifier, parseTargets } from './target-input.js';
+import { parseIdentifierOf, parseTargets } from './target-input.js';
 import { blankRollout, revise, type RolloutInput } from './validation.js';
 import { byIdentifier, WantedTargets } from './wanted-targets.js';
 import type { Decision, Desk, Edit } from './writer.js';
@@ -95,25 +94,6 @@ export function removeFlag(flagId: string): Decision {
   return async (desk) => [await removalOf(desk, flagId)];
 }
 
-/** Targets by their key. Of two with one key the later stays, as if they had come in two calls. */
-export type TargetsByKey = Map<string, StoredTarget>;
-
-/** Takes out of `wanted` what is stored already, and returns the stored targets that it replaces or does not name. */
-export async function reconcile(
-  wanted: TargetsByKey,
-  stored: Pages<TargetRow>,
-): Promise<{ replaced: TargetRow[]; others: TargetRow[] }> {
-  const [replaced, others]: [TargetRow[], TargetRow[]] = [[], []];
-  await forEachPaced(stored, (row) => {
-    const key = targetKey(row);
-    const target = wanted.get(key);
-    if (!target) others.push(row);
-    else if (target.until !== row.until) replaced.push(row);
-    else wanted.delete(key);
-  });
-  return { replaced, others };
-}
-
 /** It compares page by page, so that a long list is held only once. */
 export function addTargets<T>(
   flagId: string,
@@ -153,7 +133,7 @@ export function removeTargets(
   kind?: TargetKind,
 ): Decision {
   const subject = terms.subjects.get(subjectId);
-  const identifiers = [...new Set(given.map(parseIdentifier).map((text) => subject?.canonicalTarget?.(text) ?? text))];
+  const identifiers = [...new Set(given.map((value) => parseIdentifierOf(subject, value)))];
   return async (desk) => {
     const flag = await desk.flag(flagId);
     const rows = await collect(desk.reader.targets(flagId, { subjectId, identifiers }));

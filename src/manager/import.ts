@@ -1,16 +1,21 @@
 import { IncompatibleStoreError, messageOf, show, TypedRolloutError, ValidationError } from '../core/errors.js';
 import { checkFlagId, checkId } from '../core/ids.js';
 import { checkOptionNames, isPlainObject } from '../core/options.js';
-import { hasRules, targetKey, type StoredRollout, type SwitchPosition } from '../core/rules.js';
+import { hasRules, targetKey, type StoredRollout, type StoredTarget, type SwitchPosition } from '../core/rules.js';
 import { parseTime } from '../core/time.js';
+import { forEachPaced } from '../store/pages.js';
+import type { Pages, TargetRow } from '../store/store.js';
 import type { Terms } from './catalog.js';
-import { draftRollout, isSameRule, reconcile, removalOf, type TargetsByKey } from './edits.js';
+import { draftRollout, isSameRule, removalOf } from './edits.js';
 import { FORMAT, VERSION } from './export.js';
 import { parseWindow, targetParser } from './target-input.js';
 import { checkOnceName, ROLLOUT_OPTIONS } from './validation.js';
 import type { Decision, Desk, Edit } from './writer.js';
 
 const TIME_KEYS = ['from', 'until', 'start', 'at'];
+
+/** Targets by their key. Of two with one key the later stays, as if they had come in two calls. */
+type TargetsByKey = Map<string, StoredTarget>;
 
 interface WantedFlag {
   readonly id: string;
@@ -141,6 +146,22 @@ function parseTargetList(terms: Terms, flagId: string, value: unknown, targets: 
     const target = parse(identifier, window);
     targets.set(targetKey(target), target);
   }
+}
+
+/** Takes out of `wanted` what is stored already, and returns the stored targets that it replaces or does not name. */
+async function reconcile(
+  wanted: TargetsByKey,
+  stored: Pages<TargetRow>,
+): Promise<{ replaced: TargetRow[]; others: TargetRow[] }> {
+  const [replaced, others]: [TargetRow[], TargetRow[]] = [[], []];
+  await forEachPaced(stored, (row) => {
+    const key = targetKey(row);
+    const target = wanted.get(key);
+    if (!target) others.push(row);
+    else if (target.until !== row.until) replaced.push(row);
+    else wanted.delete(key);
+  });
+  return { replaced, others };
 }
 
 async function differenceTo(desk: Desk, wanted: WantedFlag): Promise<Edit> {

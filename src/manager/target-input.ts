@@ -2,6 +2,7 @@ import { EVERYONE } from '../core/built-in-subjects.js';
 import { LimitError, show, ValidationError } from '../core/errors.js';
 import { formatCount, MAX_TARGET_LENGTH, MAX_TARGETS_PER_FLAG } from '../core/limits.js';
 import type { StoredTarget, TargetKind } from '../core/rules.js';
+import type { Subject } from '../core/subject.js';
 import { checkWindow, parseTime, type Window } from '../core/time.js';
 import { forEachPaced, PAGE_SIZE } from '../store/pages.js';
 import type { Terms } from './catalog.js';
@@ -79,6 +80,12 @@ export function parseIdentifier(value: unknown): string {
   throw new LimitError(`The target ${show(text)} is over ${MAX_TARGET_LENGTH} characters. Use a shorter identifier.`);
 }
 
+/** An identifier as a check of that subject would find it. The subject may have left the code. */
+export function parseIdentifierOf(subject: Subject | undefined, value: unknown): string {
+  const text = parseIdentifier(value);
+  return subject?.canonicalTarget?.(text) ?? text;
+}
+
 /** Returns the way to check the targets of one list. */
 export function targetParser(
   terms: Terms,
@@ -93,10 +100,9 @@ export function targetParser(
   const subject = terms.subjects.get(subjectId);
   return (value, window) => {
     checkWindow(window);
-    const text = parseIdentifier(value);
     return {
       subjectId,
-      identifier: subject?.canonicalTarget?.(text) ?? text,
+      identifier: parseIdentifierOf(subject, value),
       kind,
       from: window.from,
       until: window.until,

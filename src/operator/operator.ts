@@ -9,7 +9,7 @@ import type { FlagManager } from '../manager/flag-manager.js';
 import { importRules } from '../manager/import.js';
 import type { Link } from '../manager/link.js';
 import { revert } from '../manager/revert.js';
-import { parseIdentifier, targetParser, type TargetInput } from '../manager/target-input.js';
+import { parseIdentifier, parseIdentifierOf, targetParser, type TargetInput } from '../manager/target-input.js';
 import { checkChangeOptions, checkFit, checkHistoryQuery, type RolloutInput } from '../manager/validation.js';
 import { write, type Decision, type WriteOptions } from '../manager/writer.js';
 import type { Store, StoredEntry, TargetQuery } from '../store/store.js';
@@ -127,8 +127,7 @@ export class Operator {
 
   why(flagId: string, subjectId: string, identifier: string): Promise<Why> {
     const subject = this.subject(flagId, subjectId);
-    const text = parseIdentifier(identifier);
-    return explainIdentifier(this.flag(flagId), this.snapshot, subject, subject.canonicalTarget?.(text) ?? text);
+    return explainIdentifier(this.flag(flagId), this.snapshot, subject, parseIdentifierOf(subject, identifier));
   }
 
   /** Times in `input` are dates or ISO strings. */

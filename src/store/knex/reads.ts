@@ -94,7 +94,10 @@ export class Reads {
     only?: { subjectId: string; identifiers: readonly string[] },
   ): AsyncGenerator<TargetRow[]> {
     if (only) {
-      for (const identifiers of inPages(only.identifiers, IDENTIFIERS_PER_LOOKUP)) {
+      for (const identifiers of inPages(
+        only.identifiers,
+        this.dialect.name === 'sqlite' ? PAGE_SIZE : IDENTIFIERS_PER_LOOKUP,
+      )) {
         yield this.lookUp(flagId, only.subjectId, identifiers);
       }
       return;

@@ -1,4 +1,4 @@
-import { inPages } from '../pages.js';
+import { inPages, PAGE_SIZE } from '../pages.js';
 import { FEATURE_NAMES, featuresIn } from '../rule-features.js';
 import type { CatalogRow, Change, Commit, LockedReader } from '../store.js';
 import { hasAddition, requireAddition, RULE_EXTRAS } from './additions.js';
@@ -89,7 +89,9 @@ async function storeRules(session: Session, { flag, entry }: Change, hasExtras: 
 }
 
 async function storeTargets(session: Session, { entry: { flagId, revision }, added, removed }: Change): Promise<void> {
-  for (const page of inPages(removed, ROWS_PER_STATEMENT)) {
+  const isSqlite = session.dialect.name === 'sqlite';
+  const pageSize = isSqlite ? PAGE_SIZE : ROWS_PER_STATEMENT;
+  for (const page of inPages(removed, pageSize)) {
     const ids = page.map(({ row }) => Number(row)).join(', ');
     await session.query(`update typed_rollout_targets set removed_revision = ?, present = 0 where id in (${ids})`, [
       revision,
@@ -100,14 +102,14 @@ async function storeTargets(session: Session, { entry: { flagId, revision }, add
     `select id from typed_rollout_targets order by id desc limit 1${session.dialect.readLatest}`,
   );
   let id = Number(last?.id ?? 0);
-  for (const page of inPages(added, ROWS_PER_STATEMENT)) {
+  for (const page of inPages(added, pageSize)) {
     const hasVariants = page.some(({ variant }) => variant !== undefined);
     const values = page.map(({ subjectId, identifier, kind, from = null, until = null, variant = null }) => {
       const row = [++id, flagId, subjectId, identifier, kind, from, until, revision];
       return hasVariants ? [...row, variant] : row;
     });
     const into = `typed_rollout_targets (${TARGET_COLUMNS}${hasVariants ? ', variant' : ''})`;
-    if (session.dialect.name === 'sqlite') await insertAsJson(session.query.bind(session), into, values);
+    if (isSqlite) await insertAsJson(session.query.bind(session), into, values);
     else await insertValues(session, into, values);
   }
 }

@@ -7,6 +7,10 @@ export const MAX_FILE_ROWS = 2_000_000;
 /** The header has to stand within this many rows of the top. */
 export const MAX_HEADER_ROW = 50;
 
+const QUOTE = 0x22;
+const CR = 0x0d;
+const LF = 0x0a;
+
 /** Refuses a file by its size, so that a caller need not read or receive it first. */
 export function checkFileSize(byteLength: number): void {
   if (byteLength <= MAX_FILE_BYTES) return;
@@ -22,17 +26,17 @@ export function checkRowCount(rows: number): void {
 export async function checkLineCount(chunks: Iterable<string>): Promise<void> {
   let [rows, emptyRows] = [0, 0];
   let quoted = false;
-  let previous = '';
+  let previous = 0;
   for (const chunk of chunks) {
     for (let index = 0; index < chunk.length; index++) {
-      const character = chunk[index]!;
-      if (character === '"') {
+      const code = chunk.charCodeAt(index);
+      if (code === QUOTE) {
         quoted = !quoted;
-      } else if (!quoted && (character === '\r' || (character === '\n' && previous !== '\r'))) {
-        if (previous === '\r' || previous === '\n') emptyRows++;
+      } else if (!quoted && (code === CR || (code === LF && previous !== CR))) {
+        if (previous === CR || previous === LF) emptyRows++;
         else rows++;
       }
-      previous = character;
+      previous = code;
     }
     checkRowCount(Math.max(rows, emptyRows) - MAX_HEADER_ROW);
     await nextTurn();

@@ -78,8 +78,7 @@ async function rowOf(visit: Visit, flag: DeclaredFlag): Promise<Child> {
   const view = operator.flag(id);
   const identifier = ownIdentifier(flag, request);
   const targets = identifier === undefined ? undefined : view.rules.targets.get(selfService!);
-  const chosen = targets?.lookUp(identifier!, words.now);
-  const named = chosen === 'include' ? targets!.variantOf(identifier!, words.now) : undefined;
+  const { kind: chosen, variant: named } = targets?.lookUp(identifier!, words.now) ?? {};
   const chosenVariant = chosen === 'include' ? (variants?.find((it) => it === named) ?? variants?.[0]) : undefined;
   const isBarred = chosen === 'exclude' && (await operator.isExcludedByEditor(id, selfService!, identifier!));
   // What the application threw is not for staff to read.

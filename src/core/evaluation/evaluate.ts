@@ -1,9 +1,9 @@
 // The order of evaluation. Checks and explanations both run this; an explanation passes a trace to be filled in.
 import type { Reason, Trace } from './explanation.js';
-import { bucketAt, BUCKETS, isUnder, thresholdOf } from './hash.js';
+import { bucketAt, BUCKETS, isWithin, limitOf, thresholdOf } from './hash.js';
 import { isUnreadableObject } from '../subjects/identifier.js';
 import { IS_OFF, IS_ON, isOn, nameOf, outcomeNamed, UNIDENTIFIED, type Outcome } from './outcome.js';
-import type { Plan, PlannedRollout, PlannedTargets } from './plan.js';
+import type { Plan, PlannedRollout } from './plan.js';
 import { processWide } from '../process-wide.js';
 import { percentageAt, type StoredRollout } from '../rules/rules.js';
 import type { Snapshot } from '../rules/snapshot.js';
@@ -47,15 +47,53 @@ export function variantAt(flag: Evaluable, input: unknown, isRequest: boolean, p
   return nameOf(outcomeOf(flag, input, isRequest, pin, undefined), flag.planAt(pin).variants);
 }
 
-export function outcomeOf(
+export const outcomeOf = (
   flag: Evaluable,
+  input: unknown,
+  isRequest: boolean,
+  pin: Pin | undefined,
+  trace: Trace | undefined,
+): Outcome => {
+  const plan = flag.planAt(pin);
+  const share = plan.plainShare;
+  return share !== undefined &&
+    trace === undefined &&
+    flag.parent === undefined &&
+    flag.environment === undefined &&
+    overrides.lookUp === undefined
+    ? byPlainShare(flag, plan, share, input, isRequest)
+    : byAllSteps(flag, plan, input, isRequest, pin, trace);
+};
+
+/** What `byAllSteps` would give, in few enough steps that V8 inlines it into the caller. A test holds the two equal. */
+const byPlainShare = (
+  flag: Evaluable,
+  plan: Plan,
+  share: PlannedRollout,
+  input: unknown,
+  isRequest: boolean,
+): Outcome => {
+  const { reader } = share;
+  let identifier: string | undefined;
+  try {
+    identifier = reader.identify(isRequest ? reader.objectIn(input) : input);
+  } catch (cause) {
+    const outcome = byBrokenRollout(flag, plan, share, share.threshold, cause, undefined);
+    if (outcome !== undefined) return outcome;
+  }
+  if (identifier === undefined) return plan.default | UNIDENTIFIED;
+  return isWithin(share.limit, reader.hasher.hashFirst(plan.seed, identifier)) ? share.outcome : IS_OFF;
+};
+
+function byAllSteps(
+  flag: Evaluable,
+  plan: Plan,
   input: unknown,
   isRequest: boolean,
   pin: Pin | undefined,
   trace: Trace | undefined,
 ): Outcome {
   const override = overrides.lookUp?.(flag);
-  const plan = flag.planAt(pin);
   if (override !== undefined) return decide(forced(plan, override), 'override', trace);
 
   if (plan.switch === 'off') return decide(IS_OFF, 'switch', trace);
@@ -109,8 +147,9 @@ function byTargets(
   trace: Trace | undefined,
 ): number {
   let found = NOT_ASKED;
-  let includedBy: PlannedTargets | undefined;
+  let includedBy: string | undefined;
   let includedAs: string | undefined;
+  let variant: string | undefined;
   let broken: { subjectId: string; error: Error } | undefined;
 
   for (let index = 0; index < plan.targets.length; index++) {
@@ -126,11 +165,14 @@ function byTargets(
     if (found !== FOUND_SOMEBODY && (targets.liveAt === undefined || targets.liveAt(now))) {
       found = identifier === undefined ? FOUND_NOBODY : FOUND_SOMEBODY;
     }
-    const verdict = identifier === undefined ? undefined : list.lookUp(identifier, now, reader.hasher);
-    if (verdict === 'exclude') return byTarget(IS_OFF, subjectId, identifier!, trace);
-    if (verdict !== undefined && includedBy === undefined) {
-      includedBy = targets;
+    if (identifier === undefined || !list.mayHold(identifier, reader.hasher, plan.seed)) continue;
+    const target = list.lookUp(identifier, now);
+    if (target === undefined) continue;
+    if (target.kind === 'exclude') return byTarget(IS_OFF, subjectId, identifier, trace);
+    if (includedBy === undefined) {
+      includedBy = subjectId;
       includedAs = identifier;
+      variant = target.variant;
     }
   }
 
@@ -138,9 +180,7 @@ function byTargets(
     if (trace !== undefined) Object.assign(trace, broken);
     return decide(plan.default, 'error', trace);
   }
-  if (includedBy === undefined) return found;
-  const outcome = plan.outcomeOf(includedBy.list.variantOf(includedAs!, now));
-  return byTarget(outcome, includedBy.subjectId, includedAs!, trace);
+  return includedBy === undefined ? found : byTarget(plan.outcomeOf(variant), includedBy, includedAs!, trace);
 }
 
 function byTarget(outcome: Outcome, subjectId: string, identifier: string, trace: Trace | undefined): Outcome {
@@ -174,7 +214,8 @@ function byRollout(
   }
 
   const { hasher } = rollout.reader;
-  const state = threshold === BUCKETS || (threshold > 0 && isUnder(threshold, hasher.hash(plan.seed, identifier)));
+  const limit = threshold === rollout.threshold ? rollout.limit : limitOf(threshold);
+  const state = threshold === BUCKETS || (threshold > 0 && isWithin(limit, hasher.hash(plan.seed, identifier)));
   if (!state && rollout.additive) return FOUND_SOMEBODY;
   if (trace !== undefined) traceRollout(trace, plan, rollout, identifier, threshold, state);
   if (!state) return IS_OFF;

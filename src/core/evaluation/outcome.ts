@@ -11,9 +11,7 @@ export const UNIDENTIFIED = 1;
 
 const ONLY_ON = ['on'];
 
-export function isOn(outcome: Outcome): boolean {
-  return outcome >= IS_ON;
-}
+export const isOn = (outcome: Outcome): boolean => outcome >= IS_ON;
 
 /** `undefined` if the name is none of the variants. */
 export function outcomeNamed(name: string, variants: readonly string[] = ONLY_ON): Outcome | undefined {

@@ -4,7 +4,7 @@ import type { Declaration } from '../flags/declaration.js';
 import { SubjectMismatchError, UnknownSubjectError } from '../errors.js';
 import type { Fields } from '../conditions/field.js';
 import { fits, mismatch } from '../flags/fit.js';
-import { seedOf, thresholdOf } from './hash.js';
+import { BUCKETS, limitOf, seedOf, thresholdOf } from './hash.js';
 import { IS_OFF, IS_ON, outcomeNamed, type Outcome } from './outcome.js';
 import { Reader, readerOf } from './reader.js';
 import { runnersOf, type Runner } from './split.js';
@@ -29,6 +29,8 @@ export interface PlannedRollout {
   /** Whether it has a window or a ramp. If not, `threshold` always holds. */
   readonly timed: boolean;
   readonly threshold: number;
+  /** `limitOf(threshold)` */
+  readonly limit: number;
   readonly additive: boolean;
   readonly where: Test | undefined;
   readonly when: Test | undefined;
@@ -43,6 +45,8 @@ export interface Plan {
   readonly onlyWhen: Test | undefined;
   readonly targets: readonly PlannedTargets[];
   readonly rollouts: readonly PlannedRollout[];
+  /** Set if the only rule is this rollout, to a fixed share of a subject and with no condition. */
+  readonly plainShare: PlannedRollout | undefined;
   readonly default: Outcome;
   /** What the switch gives while it is on. */
   readonly bySwitch: Outcome;
@@ -89,11 +93,13 @@ export function planFor(
   const rollouts = rules.rollouts.map((stored) => {
     const reader = readerFor(flag, stored.subjectId, subjects);
     const scope: Scope = { option: 'where', owner: `subject "${stored.subjectId}"`, fields: reader.source.fields };
+    const threshold = thresholdOf(stored.percentage);
     return {
       stored,
       reader,
       timed: isTimed(stored) || stored.ramp !== undefined,
-      threshold: thresholdOf(stored.percentage),
+      threshold,
+      limit: limitOf(threshold),
       additive: stored.additive,
       where: stored.where && compileConditions(scope, stored.where),
       when: stored.when && onRequest('when', stored.when),
@@ -102,11 +108,13 @@ export function planFor(
       split: typeof stored.variant === 'object' ? splitOf(stored.variant) : undefined,
     };
   });
+  const hasOneRule = rules.switch === 'rules' && !flag.onlyWhen && targets.length === 0 && rollouts.length === 1;
   return {
     switch: rules.switch,
     onlyWhen: flag.onlyWhen && onRequest('onlyWhen', flag.onlyWhen),
     targets,
     rollouts,
+    plainShare: hasOneRule ? rollouts.find(isPlainShare) : undefined,
     default: flag.default ? IS_ON : IS_OFF,
     bySwitch: rules.switch === 'on' ? outcomeOf(rules.switchVariant) : IS_ON,
     variants: flag.variants,
@@ -114,6 +122,10 @@ export function planFor(
     seed: seedOf(salt),
     timed: rollouts.some(({ timed }) => timed) || targets.some(({ list }) => list.counts.timed > 0),
   };
+}
+
+function isPlainShare({ timed, additive, where, when, split, isToEveryone, threshold }: PlannedRollout): boolean {
+  return !(timed || additive || where || when || split || isToEveryone) && threshold > 0 && threshold < BUCKETS;
 }
 
 /** Keeps the answer with the time for which it holds, so that a long list is seldom read. */

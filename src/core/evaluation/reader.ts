@@ -3,7 +3,7 @@ import type { Fields } from '../conditions/field.js';
 import { identifierText, refusePromise } from '../subjects/identifier.js';
 import { lowerCase, usesLowerCase } from '../subjects/identifier-format.js';
 import { readsObjects, type Subject } from '../subjects/subject.js';
-import { Hasher } from './hash.js';
+import { nextHasher, type Hasher } from './hash.js';
 
 /** Either kind of subject in one shape. The object of a request-only subject is the request. */
 export interface Source {
@@ -17,7 +17,7 @@ let held: { readonly request: object; readonly readers: Reader[] } | undefined;
 
 /** Asks one subject on behalf of all flags. */
 export class Reader {
-  readonly hasher: Hasher = new Hasher();
+  readonly hasher: Hasher = nextHasher();
   /** These three are set only within `readingOnce`. */
   private request: unknown = undefined;
   private object: unknown = undefined;

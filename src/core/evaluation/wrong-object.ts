@@ -9,10 +9,10 @@ import type { Source } from './reader.js';
 const takePlainValues = new WeakSet<Plan>();
 
 /** Every check of an object runs this, so it only asks whether a closer look is needed. */
-export function reportWrongObject(flag: Evaluable, object: unknown): void {
+export const reportWrongObject = (flag: Evaluable, object: unknown): void => {
   if (typeof object !== 'object' || 'then' in object! || 'headers' in object! || Array.isArray(object))
     lookCloser(flag, object);
-}
+};
 
 /** For a method that takes either a request or the flag's object. Anything else is reported. */
 export function isRequest(flag: Evaluable, input: unknown): boolean {

@@ -105,10 +105,10 @@ export function missingInput(flag: AnyFlag, what: string, given: unknown): never
   throw new TypeError(`Flag "${flag.id}" needs ${what} to answer, and was given ${show(given)}.`);
 }
 
-function objectFor(flag: AnyFlag, object: unknown): unknown {
+const objectFor = (flag: AnyFlag, object: unknown): unknown => {
   reportWrongObject(flag.declared, object ?? missingInput(flag, 'an object', object));
   return object;
-}
+};
 
 /** What `withVariants` adds to each kind of flag. */
 function variantMethods(flag: AnyFlag): object {

@@ -11,14 +11,10 @@ export interface TargetWindow extends Window {
 const SHARDS = 256;
 const SHARD_ABOVE = 16_384;
 const FILTER_BITS_PER_IDENTIFIER = 16;
+const NO_WINDOWS: readonly TargetWindow[] = [];
 
-/** Picks an identifier's shard by its top bits, and its place in the filter by the others. It is never stored. */
-function hashOf(identifier: string, hasher: Hasher = sharedHasher): number {
-  return hasher.hash(0, identifier);
-}
-
-function shardIndex(hash: number, shards: number): number {
-  return (hash >>> 24) & (shards - 1);
+function shardIndex(identifier: string, shards: number, hasher: Hasher = sharedHasher): number {
+  return shards === 1 ? 0 : (hasher.hash(0, identifier) >>> 24) & (shards - 1);
 }
 
 function wordIndex(hash: number, filter: Int32Array): number {
@@ -32,30 +28,27 @@ function twoBits(hash: number): number {
 /** Windows by identifier. Only its builder changes it, before the first lookup. */
 class Shard extends Map<string, readonly TargetWindow[]> {
   private filter: Int32Array | undefined = undefined;
+  private seed = 0;
 
-  /** Most checks are for somebody who is not listed. A Bloom filter says so faster than the Map would. */
-  mayHold(hash: number): boolean {
-    const filter = this.filter ?? this.makeFilter();
+  /**
+   * Most checks are for somebody who is not listed. A Bloom filter says so faster than the Map would. It goes by the
+   * flag's own seed, so that the rollouts can use the same hash.
+   */
+  mayHold(seed: number, hash: number): boolean {
+    const filter = this.filter !== undefined && this.seed === seed ? this.filter : this.makeFilter(seed);
     return (twoBits(hash) & ~filter[wordIndex(hash, filter)]!) === 0;
   }
 
-  private makeFilter(): Int32Array {
+  private makeFilter(seed: number): Int32Array {
     const words = Math.max((this.size * FILTER_BITS_PER_IDENTIFIER) / 32, 1);
     const filter = new Int32Array(2 ** Math.ceil(Math.log2(words)));
     for (const identifier of this.keys()) {
-      const hash = hashOf(identifier);
+      const hash = sharedHasher.hash(seed, identifier);
       filter[wordIndex(hash, filter)]! |= twoBits(hash);
     }
+    this.seed = seed;
     return (this.filter = filter);
   }
-}
-
-function verdictOf(windows: readonly TargetWindow[], now: number): TargetKind | undefined {
-  let verdict: TargetKind | undefined;
-  for (let index = 0; index < windows.length && verdict !== 'exclude'; index++) {
-    if (isLive(windows[index]!, now)) verdict = windows[index]!.kind;
-  }
-  return verdict;
 }
 
 export interface TargetCounts {
@@ -74,24 +67,27 @@ export class TargetList {
     readonly counts: TargetCounts,
   ) {}
 
-  /** What the live targets say of an identifier. An exclusion wins. A check passes the hasher that its rollouts use. */
-  lookUp(identifier: string, now: number, hasher?: Hasher): TargetKind | undefined {
-    const hash = hashOf(identifier, hasher);
-    const shard = this.shards[shardIndex(hash, this.shards.length)]!;
-    const windows = shard.mayHold(hash) ? shard.get(identifier) : undefined;
-    return windows === undefined ? undefined : verdictOf(windows, now);
+  /** False if the identifier is certainly not listed. A check passes the hasher and the seed that its rollouts use. */
+  mayHold(identifier: string, hasher: Hasher, seed: number): boolean {
+    const hash = hasher.hashFirst(seed, identifier);
+    return this.shards[shardIndex(identifier, this.shards.length, hasher)]!.mayHold(seed, hash);
   }
 
-  /** The variant that an identifier's live inclusion names. Of several inclusions, the one that began last counts. */
-  variantOf(identifier: string, now: number): string | undefined {
-    const windows = this.shards[shardIndex(hashOf(identifier), this.shards.length)]!.get(identifier);
+  windowsOf(identifier: string): readonly TargetWindow[] {
+    return this.shards[shardIndex(identifier, this.shards.length)]!.get(identifier) ?? NO_WINDOWS;
+  }
+
+  /** The live target that decides. An exclusion wins, and of several inclusions the one that began last. */
+  lookUp(identifier: string, now: number): TargetWindow | undefined {
+    const windows = this.windowsOf(identifier);
     let last: TargetWindow | undefined;
-    for (let index = 0; windows !== undefined && index < windows.length; index++) {
+    for (let index = 0; index < windows.length; index++) {
       const window = windows[index]!;
-      if (window.kind !== 'include' || !isLive(window, now)) continue;
-      if (!last || (window.from ?? -Infinity) > (last.from ?? -Infinity)) last = window;
+      if (!isLive(window, now)) continue;
+      if (window.kind === 'exclude') return window;
+      if (last === undefined || (window.from ?? -Infinity) > (last.from ?? -Infinity)) last = window;
     }
-    return last?.variant;
+    return last;
   }
 
   /** Whether `now` lies between the start of the first exclusion and the end of the last. */
@@ -177,7 +173,7 @@ export class TargetListBuilder {
   }
 
   private writableShard(identifier: string): Shard {
-    const index = shardIndex(hashOf(identifier), this.shards.length);
+    const index = shardIndex(identifier, this.shards.length);
     if (!this.copied.has(this.shards[index]!)) this.copied.add((this.shards[index] = new Shard(this.shards[index])));
     return this.shards[index]!;
   }

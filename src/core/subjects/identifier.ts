@@ -10,10 +10,10 @@ export type Identifier = string | number | bigint | { toHexString(): string };
 export type MaybeIdentifier = Identifier | null | undefined;
 
 /** The text of an identifier, or `undefined` for "not one of mine". Throws a `TypeError` for anything else. */
-export function identifierText(value: unknown): string | undefined {
+export const identifierText = (value: unknown): string | undefined => {
   // The usual case stands alone, so that V8 inlines it into every check.
   return typeof value === 'string' && value.length > 0 ? value : otherIdentifierText(value);
-}
+};
 
 function otherIdentifierText(value: unknown): string | undefined {
   if (value === undefined || value === null) return undefined;

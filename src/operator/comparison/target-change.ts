@@ -1,7 +1,8 @@
 // What a change does to a flag's targets, by subject and kind. A list may hold millions, so no identifier is kept.
+import { sharedHasher } from '../../core/evaluation/hash.js';
 import type { StoredTarget, TargetKind } from '../../core/rules/rules.js';
 import type { FlagRules } from '../../core/rules/snapshot.js';
-import type { Window } from '../../core/rules/time.js';
+import { isLive, type Window } from '../../core/rules/time.js';
 import { EVERYONE } from '../../core/subjects/built-in-subjects.js';
 import { lowerCase } from '../../core/subjects/identifier-format.js';
 import type { Deployment } from '../../manager/catalog/catalog.js';
@@ -48,18 +49,25 @@ function firstUncovered(
   return time < until ? time : undefined;
 }
 
-/** Finds the targets that have another's subject, kind and identifier. It links them, where a million lists would be slow. */
+/**
+ * Finds the targets that have another's subject, kind and identifier. It links their places by hash, since a Map of a
+ * million identifiers takes twice as long, and several times the memory.
+ */
 function finderIn(targets: readonly StoredTarget[]): (like: StoredTarget) => StoredTarget[] {
-  const last = new Map<string, number>();
+  const last = new Int32Array(2 ** Math.ceil(Math.log2(targets.length + 1))).fill(-1);
+  const slotOf = (identifier: string) => sharedHasher.hash(0, identifier) & (last.length - 1);
   const previous = new Int32Array(targets.length);
   targets.forEach(({ identifier }, index) => {
-    previous[index] = last.get(identifier) ?? -1;
-    last.set(identifier, index);
+    const slot = slotOf(identifier);
+    previous[index] = last[slot]!;
+    last[slot] = index;
   });
   return ({ subjectId, kind, identifier }) => {
     const found: StoredTarget[] = [];
-    for (let index = last.get(identifier) ?? -1; index >= 0; index = previous[index]!) {
-      if (targets[index]!.kind === kind && targets[index]!.subjectId === subjectId) found.push(targets[index]!);
+    for (let index = last[slotOf(identifier)]!; index >= 0; index = previous[index]!) {
+      const target = targets[index]!;
+      if (target.identifier === identifier && target.kind === kind && target.subjectId === subjectId)
+        found.push(target);
     }
     return found;
   };
@@ -151,9 +159,9 @@ export class TargetChange {
       const { subjectId, identifier, kind, from = now, until = Infinity } = target;
       const groups = this.groupsOf(subjectId);
       const list = groups.exclude.goes.stored === 0 ? rules.targets.get(subjectId) : undefined;
-      const isExcluded = kind === 'include' && list?.lookUp(identifier, Math.max(from, now)) === 'exclude';
-      const windows = isExcluded ? list.shards.find((shard) => shard.has(identifier))!.get(identifier)! : [];
+      const windows = kind === 'include' ? (list?.windowsOf(identifier) ?? []) : [];
       const exclusions = windows.filter((window) => window.kind === 'exclude');
+      const isExcluded = exclusions.some((window) => isLive(window, Math.max(from, now)));
       groups[kind].comes.stored++;
       if (until <= now) this.idle.ended++;
       else if (isExcluded && firstUncovered(target, exclusions, now) === undefined) this.idle.stillExcluded++;

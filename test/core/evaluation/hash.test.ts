@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import murmurhash from 'murmurhash';
 import { bucketFor, TypedFlag } from 'typed-rollout';
 import { expect, test } from 'vitest';
-import { accounts, someAccounts, startApplication } from '../../support/application.js';
+import { bucketAt, isWithin, limitOf } from '../../../src/core/evaluation/hash.js';
+import { accounts, requestOf, someAccounts, startApplication, subjectWith } from '../../support/application.js';
 import vectors from '../fixtures/buckets.json';
 
 test.each(vectors)('$flag puts $identifier in bucket $bucket', ({ flag, identifier, bucket }) => {
@@ -34,6 +35,44 @@ test('any texts, in any order and under any salts, get the buckets that the murm
     }
   });
   fc.assert(property, { seed: 1, numRuns: 1_000 });
+});
+
+test('at every threshold, the limit is the last hash of the last bucket that is on', () => {
+  const wrong = [];
+  for (let threshold = 1; threshold < 100_000; threshold++) {
+    const last = Number((BigInt(threshold) * 2n ** 32n - 1n) / 100_000n);
+    for (const hash of [0, last | 0, (last + 1) | 0, -1]) {
+      if (isWithin(limitOf(threshold), hash) !== bucketAt(hash) < threshold) wrong.push([threshold, hash]);
+    }
+  }
+  expect(wrong).toEqual([]);
+});
+
+test('200 subjects, asked in any order, each get the buckets of their own identifiers', async () => {
+  const subjects = Array.from({ length: 200 }, (_, index) =>
+    subjectWith(`kind-${index}`, ({ id }) => `${id}-${index}`),
+  );
+  const { manager } = await startApplication({ subjects });
+  const declared = [];
+  for (const subject of [...subjects, ...subjects]) {
+    declared.push(new TypedFlag(`flag-${declared.length}`, { manager }));
+    await manager.rollout(declared.at(-1), subject, 50);
+  }
+  for (const id of ['a', 'ë', 'x'.repeat(124), 'x'.repeat(125), 'a']) {
+    const expected = declared.map((flag, index) => bucketFor(flag.id, `${id}-${index % 200}`) < 50_000);
+    const states = manager.statesForRequest(requestOf({ id }));
+    expect(declared.map((flag) => states[flag.id])).toEqual(expected);
+    expect(declared.toReversed().map((flag) => flag.stateForObject({ id }))).toEqual(expected.toReversed());
+  }
+});
+
+test.each([100, 20_000])('%d targets still count after their flag is declared with another salt', async (count) => {
+  const { manager, sudoku } = await startApplication();
+  const listed = someAccounts(count);
+  await manager.include(sudoku, accounts, listed.keys());
+  const countOn = (flag) => someAccounts(2 * count).filter((account) => flag.stateForObject(account)).length;
+  expect(countOn(sudoku)).toBe(count);
+  expect(countOn(new TypedFlag('sudoku', { manager, salt: 'pepper' }))).toBe(count);
 });
 
 test('a number, its text and its bigint are one identifier', () => {

@@ -92,8 +92,8 @@ async function storeTargets(session: Session, { entry: { flagId, revision }, add
   const isSqlite = session.dialect.name === 'sqlite';
   const pageSize = isSqlite ? PAGE_SIZE : ROWS_PER_STATEMENT;
   for (const page of inPages(removed, pageSize)) {
-    const ids = page.map(({ row }) => Number(row)).join(', ');
-    await session.query(`update typed_rollout_targets set removed_revision = ?, present = 0 where id in (${ids})`, [
+    const ids = among(page.map(({ row }) => Number(row)));
+    await session.query(`update typed_rollout_targets set removed_revision = ?, present = 0 where id ${ids}`, [
       revision,
     ]);
   }
@@ -112,6 +112,13 @@ async function storeTargets(session: Session, { entry: { flagId, revision }, add
     if (isSqlite) await insertAsJson(session.query.bind(session), into, values);
     else await insertValues(session, into, values);
   }
+}
+
+/** Targets that were stored together have ids in a row, and a range is quicker than a search for each. */
+function among(ids: readonly number[]): string {
+  return ids.every((id, index) => id === ids[0]! + index)
+    ? `between ${ids[0]} and ${ids.at(-1)}`
+    : `in (${ids.join(', ')})`;
 }
 
 export async function insert(session: Session, table: string, rows: readonly Columns[], ending = ''): Promise<void> {

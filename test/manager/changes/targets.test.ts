@@ -66,6 +66,25 @@ test.each([501, 20_000])(
   },
 );
 
+test.each([
+  [
+    [2, 3, 4],
+    [1, 5],
+  ],
+  [
+    [2, 4],
+    [1, 3, 5],
+  ],
+])('removing the stored targets %j leaves %j', async (removed, left) => {
+  const db = join(temporaryFolder(), 'flags.db');
+  const ids = [1, 2, 3, 4, 5];
+  const writer = await startApplication({ db });
+  await writer.manager.include(writer.sudoku, accounts, ids);
+  await writer.manager.removeTargets(writer.sudoku, accounts, removed);
+  const { sudoku } = await startApplication({ db });
+  expect(ids.filter((id) => sudoku.stateForObject({ id }))).toEqual(left);
+});
+
 test('repeating a list changes nothing, and leaves no entry', async () => {
   const { manager, sudoku } = await startApplication();
   expect((await manager.include(sudoku, accounts, [1, '1', 2])).after.targets.count).toBe(2);

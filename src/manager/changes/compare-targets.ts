@@ -1,28 +1,6 @@
-import { compare, groupBy } from '../../core/lists.js';
 import { withVariant, type StoredTarget, type TargetKind } from '../../core/rules/rules.js';
-import { forEachPaced, inPages, PAGE_SIZE } from '../../store/pages.js';
+import { forEachPaced, inPages } from '../../store/pages.js';
 import type { Pages, TargetRow } from '../../store/store.js';
-
-/** Pages that never part the targets of one identifier. A long list is sorted, since an index is quickest in its order. */
-export function* byIdentifier(targets: StoredTarget[]): Generator<StoredTarget[]> {
-  if (targets.length > PAGE_SIZE) sortByIdentifier(targets);
-  for (let start = 0, end; start < targets.length; start = end) {
-    end = Math.min(start + PAGE_SIZE, targets.length);
-    while (targets[end]?.identifier === targets[end - 1]!.identifier) end++;
-    yield targets.slice(start, end);
-  }
-}
-
-/** Group by group of first letters, since a group fits the processor's cache where a million random identifiers do not. */
-function sortByIdentifier(targets: StoredTarget[]): void {
-  const groups = groupBy(targets, ({ identifier }) => identifier.slice(0, 3));
-  let index = 0;
-  for (const start of [...groups.keys()].sort()) {
-    const group = groups.get(start)!;
-    group.sort((one, other) => compare(one.identifier, other.identifier));
-    for (const target of group) targets[index++] = target;
-  }
-}
 
 /** Finds a target by its subject, kind, start and identifier. */
 class TargetIndex {

@@ -12,7 +12,8 @@ import { checkWindow, isLive } from '../../core/rules/time.js';
 import { collect } from '../../store/pages.js';
 import type { Declarations } from '../catalog/catalog.js';
 import { parseTargets, spellingsOf } from './target-input.js';
-import { byIdentifier, TargetDifference } from './compare-targets.js';
+import { byIdentifier, inStoringOrder } from './target-order.js';
+import { TargetDifference } from './compare-targets.js';
 import { aboutFlag, prepared, type Decision, type Edit, type LockedStore } from './decision.js';
 import { halted, unhalted } from './halts.js';
 import { paused, rampStartOf } from './ramps.js';
@@ -171,7 +172,7 @@ export function addTargets<T>(
       }
       return { action, ...difference };
     });
-  return prepared(() => parseTargets(flagId, inputs, parse), add, flagId);
+  return prepared(() => parseTargets(flagId, inputs, parse).then(inStoringOrder), add, flagId);
 }
 
 /** Removes every window of the identifiers, or only those of one kind. It works for a subject that has left the code. */

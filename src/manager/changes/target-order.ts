@@ -1,6 +1,6 @@
 // A long list of targets is stored in the order of its identifiers, since an index is quickest in its own order.
 import { compare, groupBy } from '../../core/lists.js';
-import { withVariant, type StoredTarget } from '../../core/rules/rules.js';
+import { bareTarget, type StoredTarget } from '../../core/rules/rules.js';
 import { collect, PAGE_SIZE } from '../../store/pages.js';
 
 /** Sorts a list that is longer than a page. It empties that list, so that no target is held twice. */
@@ -30,7 +30,5 @@ function* sortedPages(targets: StoredTarget[]): Generator<StoredTarget[]> {
 /** Sorted targets lie all over the memory. Copies, texts included, lie in order, which speeds up each later pass. */
 function copiesOf(page: readonly StoredTarget[]): StoredTarget[] {
   const identifiers = JSON.parse(JSON.stringify(page.map(({ identifier }) => identifier))) as string[];
-  return page.map(({ subjectId, kind, from, until, variant }, index) =>
-    withVariant({ subjectId, identifier: identifiers[index]!, kind, from, until }, variant),
-  );
+  return page.map((target, index) => bareTarget({ ...target, identifier: identifiers[index]! }));
 }

@@ -2,7 +2,7 @@
 import { sharedHasher } from '../../core/evaluation/hash.js';
 import type { StoredTarget, TargetKind } from '../../core/rules/rules.js';
 import type { FlagRules } from '../../core/rules/snapshot.js';
-import { isLive, type Window } from '../../core/rules/time.js';
+import type { Window } from '../../core/rules/time.js';
 import { EVERYONE } from '../../core/subjects/built-in-subjects.js';
 import { lowerCase } from '../../core/subjects/identifier-format.js';
 import type { Deployment } from '../../manager/catalog/catalog.js';
@@ -51,7 +51,7 @@ function firstUncovered(
 
 /**
  * Finds the targets that have another's subject, kind and identifier. It links their places by hash, since a Map of a
- * million identifiers takes twice as long, and several times the memory.
+ * million identifiers would need far more memory.
  */
 function finderIn(targets: readonly StoredTarget[]): (like: StoredTarget) => StoredTarget[] {
   const last = new Int32Array(2 ** Math.ceil(Math.log2(targets.length + 1))).fill(-1);
@@ -159,9 +159,8 @@ export class TargetChange {
       const { subjectId, identifier, kind, from = now, until = Infinity } = target;
       const groups = this.groupsOf(subjectId);
       const list = groups.exclude.goes.stored === 0 ? rules.targets.get(subjectId) : undefined;
-      const windows = kind === 'include' ? (list?.windowsOf(identifier) ?? []) : [];
-      const exclusions = windows.filter((window) => window.kind === 'exclude');
-      const isExcluded = exclusions.some((window) => isLive(window, Math.max(from, now)));
+      const isExcluded = kind === 'include' && list?.lookUp(identifier, Math.max(from, now))?.kind === 'exclude';
+      const exclusions = isExcluded ? list.windowsOf(identifier).filter((window) => window.kind === 'exclude') : [];
       groups[kind].comes.stored++;
       if (until <= now) this.idle.ended++;
       else if (isExcluded && firstUncovered(target, exclusions, now) === undefined) this.idle.stillExcluded++;

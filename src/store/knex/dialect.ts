@@ -1,4 +1,5 @@
 import { createHash, getFips } from 'node:crypto';
+import { PAGE_SIZE } from '../pages.js';
 
 export type Binding = string | number | null;
 export type Row = Record<string, unknown>;
@@ -36,6 +37,8 @@ export interface Dialect {
   /** Ends an insert so that it updates a row that is there. `assign` gets the way to name a column's new value. */
   onConflict(key: string, assign: (incoming: (column: string) => string) => string): string;
   readonly greatest: string;
+  /** How many targets one statement looks up, adds or removes. */
+  readonly targetsPerStatement: number;
   /** Starts a transaction in which all reads see one state. */
   readonly beginRead: readonly string[];
   readonly beginWrite: readonly string[];
@@ -75,6 +78,7 @@ const standard = {
     ),
   ],
   onConflict: (key, assign) => `on conflict (${key}) do update set ${assign((column) => `excluded.${column}`)}`,
+  targetsPerStatement: 500,
   readLatest: '',
   encode: (value) => value,
 } satisfies Partial<Dialect>;
@@ -85,6 +89,8 @@ const sqlite: Dialect = {
   keyType: () => 'text',
   bigType: 'integer',
   greatest: 'max',
+  // They cross as one JSON text, so the limit on bindings does not apply.
+  targetsPerStatement: PAGE_SIZE,
   beginRead: ['begin'],
   beginWrite: ['begin immediate'],
   useIndex: (name) => `indexed by ${name}`,
@@ -164,6 +170,7 @@ const mysql: Dialect = {
   },
   onConflict: (_key, assign) => `on duplicate key update ${assign((column) => `values(${column})`)}`,
   greatest: 'greatest',
+  targetsPerStatement: standard.targetsPerStatement,
   beginRead: ['set transaction isolation level repeatable read', 'start transaction read only'],
   beginWrite: ['start transaction'],
   readLatest: ' for update',

@@ -12,7 +12,6 @@ type Select = (sql: string, bindings?: readonly Binding[]) => Promise<Row[]>;
 
 const IN_LIST = 'flag_id = ? and present = 1 and kind = ? and subject_id = ?';
 const KINDS = ['exclude', 'include'] as const;
-const IDENTIFIERS_PER_LOOKUP = 500;
 
 export function placeholders(values: readonly unknown[]): string {
   return values.map(() => '?').join(', ');
@@ -94,10 +93,7 @@ export class Reads {
     only?: { subjectId: string; identifiers: readonly string[] },
   ): AsyncGenerator<TargetRow[]> {
     if (only) {
-      for (const identifiers of inPages(
-        only.identifiers,
-        this.dialect.name === 'sqlite' ? PAGE_SIZE : IDENTIFIERS_PER_LOOKUP,
-      )) {
+      for (const identifiers of inPages(only.identifiers, this.dialect.targetsPerStatement)) {
         yield this.lookUp(flagId, only.subjectId, identifiers);
       }
       return;

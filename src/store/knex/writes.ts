@@ -1,4 +1,4 @@
-import { inPages, PAGE_SIZE } from '../pages.js';
+import { inPages } from '../pages.js';
 import { FEATURE_NAMES, featuresIn } from '../rule-features.js';
 import type { CatalogRow, Change, Commit, LockedReader } from '../store.js';
 import { hasAddition, requireAddition, RULE_EXTRAS } from './additions.js';
@@ -89,9 +89,8 @@ async function storeRules(session: Session, { flag, entry }: Change, hasExtras: 
 }
 
 async function storeTargets(session: Session, { entry: { flagId, revision }, added, removed }: Change): Promise<void> {
-  const isSqlite = session.dialect.name === 'sqlite';
-  const pageSize = isSqlite ? PAGE_SIZE : ROWS_PER_STATEMENT;
-  for (const page of inPages(removed, pageSize)) {
+  const { targetsPerStatement } = session.dialect;
+  for (const page of inPages(removed, targetsPerStatement)) {
     const ids = among(page.map(({ row }) => Number(row)));
     await session.query(`update typed_rollout_targets set removed_revision = ?, present = 0 where id ${ids}`, [
       revision,
@@ -102,14 +101,14 @@ async function storeTargets(session: Session, { entry: { flagId, revision }, add
     `select id from typed_rollout_targets order by id desc limit 1${session.dialect.readLatest}`,
   );
   let id = Number(last?.id ?? 0);
-  for (const page of inPages(added, pageSize)) {
+  for (const page of inPages(added, targetsPerStatement)) {
     const hasVariants = page.some(({ variant }) => variant !== undefined);
     const values = page.map(({ subjectId, identifier, kind, from = null, until = null, variant = null }) => {
       const row = [++id, flagId, subjectId, identifier, kind, from, until, revision];
       return hasVariants ? [...row, variant] : row;
     });
     const into = `typed_rollout_targets (${TARGET_COLUMNS}${hasVariants ? ', variant' : ''})`;
-    if (isSqlite) await insertAsJson(session.query.bind(session), into, values);
+    if (session.dialect.name === 'sqlite') await insertAsJson(session.query.bind(session), into, values);
     else await insertValues(session, into, values);
   }
 }

@@ -1,6 +1,6 @@
 // All flags of one request. That counts as a use of each, but as no exposure: nobody has been shown anything yet.
 import { show } from '../core/errors.js';
-import type { Pin } from '../core/evaluation/evaluate.js';
+import type { Pin } from '../core/evaluation/evaluable.js';
 import { isOn, nameOf } from '../core/evaluation/outcome.js';
 import { readingOnce } from '../core/evaluation/reader.js';
 import type { Registry } from '../core/flags/registry.js';

@@ -1,30 +1,15 @@
 // The order of evaluation. Checks and explanations both run this; an explanation passes a trace to be filled in.
+import { byBrokenRollout, errorOfTargets, reportRollout } from './broken-rules.js';
+import type { Evaluable, Pin } from './evaluable.js';
 import type { Reason, Trace } from './explanation.js';
 import { bucketAt, BUCKETS, isWithin, limitOf, thresholdOf } from './hash.js';
-import { isUnreadableObject } from '../subjects/identifier.js';
 import { IS_OFF, IS_ON, isOn, nameOf, outcomeNamed, UNIDENTIFIED, type Outcome } from './outcome.js';
-import type { Plan, PlannedRollout } from './plan.js';
+import { conditionsHold, type Plan, type PlannedRollout } from './plan.js';
 import { processWide } from '../process-wide.js';
 import { percentageAt, type StoredRollout } from '../rules/rules.js';
-import type { Snapshot } from '../rules/snapshot.js';
+import { bySoleSubject } from './short-way.js';
 import { winnerOf } from './split.js';
 import { isLive } from '../rules/time.js';
-
-/** One snapshot and one reading of the clock, to evaluate against in place of the current ones. */
-export interface Pin {
-  readonly snapshot: Snapshot;
-  readonly now: number;
-}
-
-/** A flag, as the evaluator sees it. */
-export interface Evaluable {
-  readonly parent: Evaluable | undefined;
-  readonly environment: boolean | undefined;
-  readonly environmentVariant: string | undefined;
-  planAt(pin: Pin | undefined): Plan;
-  noteDefault(): void;
-  reportBroken(rule: string, cause: unknown): Error;
-}
 
 /** Set by `typed-rollout/testing`. An override is a state, the name of a variant, or `'off'`. */
 export const overrides: { lookUp: ((flag: Evaluable) => boolean | string | undefined) | undefined } = processWide(
@@ -55,34 +40,14 @@ export const outcomeOf = (
   trace: Trace | undefined,
 ): Outcome => {
   const plan = flag.planAt(pin);
-  const share = plan.plainShare;
-  return share !== undefined &&
+  const reader = plan.soleReader;
+  return reader !== undefined &&
     trace === undefined &&
     flag.parent === undefined &&
     flag.environment === undefined &&
     overrides.lookUp === undefined
-    ? byPlainShare(flag, plan, share, input, isRequest)
+    ? bySoleSubject(flag, plan, reader, input, isRequest)
     : byAllSteps(flag, plan, input, isRequest, pin, trace);
-};
-
-/** What `byAllSteps` would give, in few enough steps that V8 inlines it into the caller. A test holds the two equal. */
-const byPlainShare = (
-  flag: Evaluable,
-  plan: Plan,
-  share: PlannedRollout,
-  input: unknown,
-  isRequest: boolean,
-): Outcome => {
-  const { reader } = share;
-  let identifier: string | undefined;
-  try {
-    identifier = reader.identify(isRequest ? reader.objectIn(input) : input);
-  } catch (cause) {
-    const outcome = byBrokenRollout(flag, plan, share, share.threshold, cause, undefined);
-    if (outcome !== undefined) return outcome;
-  }
-  if (identifier === undefined) return plan.default | UNIDENTIFIED;
-  return isWithin(share.limit, reader.hasher.hashFirst(plan.seed, identifier)) ? share.outcome : IS_OFF;
 };
 
 function byAllSteps(
@@ -159,8 +124,8 @@ function byTargets(
     try {
       identifier = reader.identify(isRequest ? reader.objectIn(input) : input);
     } catch (cause) {
-      const error = flag.reportBroken(`the targets of "${subjectId}"`, cause);
-      if (list.mayExclude(now) && !isUnreadableObject(cause)) broken ??= { subjectId, error };
+      const error = errorOfTargets(flag, targets, now, cause);
+      if (error !== undefined) broken ??= { subjectId, error };
     }
     if (found !== FOUND_SOMEBODY && (targets.liveAt === undefined || targets.liveAt(now))) {
       found = identifier === undefined ? FOUND_NOBODY : FOUND_SOMEBODY;
@@ -222,10 +187,6 @@ function byRollout(
   return rollout.split === undefined ? rollout.outcome : winnerOf(rollout.split, identifier, hasher).outcome;
 }
 
-function conditionsHold({ where, when }: PlannedRollout, object: unknown, input: unknown): boolean {
-  return (where === undefined || where(object)) && (when === undefined || when(input));
-}
-
 /** The identifier by which a rollout applies to the input; `undefined` if it does not apply, or cannot be evaluated. */
 export function identifierUnder(
   flag: Evaluable,
@@ -246,25 +207,6 @@ export function identifierUnder(
 /** `undefined` outside the rollout's window. */
 export function thresholdAt(rollout: StoredRollout, now: number): number | undefined {
   return isLive(rollout, now) ? thresholdOf(percentageAt(rollout, now)) : undefined;
-}
-
-function reportRollout(flag: Evaluable, { id, subjectId }: StoredRollout, cause: unknown): Error {
-  return flag.reportBroken(`rollout ${id} to "${subjectId}"`, cause);
-}
-
-function byBrokenRollout(
-  flag: Evaluable,
-  plan: Plan,
-  { stored, additive }: PlannedRollout,
-  threshold: number,
-  cause: unknown,
-  trace: Trace | undefined,
-): Outcome | undefined {
-  const error = reportRollout(flag, stored, cause);
-  // A rule that could only have said on is skipped. A broken restriction must not uncover an older, wider rule.
-  if (additive || threshold === BUCKETS || isUnreadableObject(cause)) return undefined;
-  if (trace !== undefined) Object.assign(trace, { subjectId: stored.subjectId, rolloutId: stored.id, error });
-  return decide(plan.default, 'error', trace);
 }
 
 function traceRollout(

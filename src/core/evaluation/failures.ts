@@ -1,6 +1,7 @@
 // Where a failure falls in the watched rollouts. No other rule is asked: the bucket is a fair draw whatever they say.
 import type { StoredRollout } from '../rules/rules.js';
-import { thresholdAt, identifierUnder, type Evaluable } from './evaluate.js';
+import type { Evaluable } from './evaluable.js';
+import { thresholdAt, identifierUnder } from './evaluate.js';
 import { bucketOf, BUCKETS } from './hash.js';
 
 /** One failure, as one watched rollout sees it. It holds no identifier. */

@@ -45,8 +45,10 @@ export interface Plan {
   readonly onlyWhen: Test | undefined;
   readonly targets: readonly PlannedTargets[];
   readonly rollouts: readonly PlannedRollout[];
-  /** Set if the only rule is this rollout, to a fixed share of a subject and with no condition. */
-  readonly plainShare: PlannedRollout | undefined;
+  /** Set if the rules alone decide, all are about this one subject, and each is a fixed share or a list without windows. */
+  readonly soleReader: Reader | undefined;
+  /** Set if the only rule is this rollout, and it has no condition. */
+  readonly soleShare: PlannedRollout | undefined;
   readonly default: Outcome;
   /** What the switch gives while it is on. */
   readonly bySwitch: Outcome;
@@ -108,24 +110,31 @@ export function planFor(
       split: typeof stored.variant === 'object' ? splitOf(stored.variant) : undefined,
     };
   });
-  const hasOneRule = rules.switch === 'rules' && !flag.onlyWhen && targets.length === 0 && rollouts.length === 1;
+  const readers = [...targets, ...rollouts].map(({ reader }) => reader);
+  const timed = rollouts.some((rollout) => rollout.timed) || targets.some(({ list }) => list.counts.timed > 0);
+  const isPlain = rules.switch === 'rules' && !flag.onlyWhen && !timed && rollouts.every(isShare);
   return {
     switch: rules.switch,
     onlyWhen: flag.onlyWhen && onRequest('onlyWhen', flag.onlyWhen),
     targets,
     rollouts,
-    plainShare: hasOneRule ? rollouts.find(isPlainShare) : undefined,
+    soleReader: isPlain && new Set(readers).size === 1 ? readers[0] : undefined,
+    soleShare: readers.length === 1 ? rollouts.find(({ where, when }) => !where && !when) : undefined,
     default: flag.default ? IS_ON : IS_OFF,
     bySwitch: rules.switch === 'on' ? outcomeOf(rules.switchVariant) : IS_ON,
     variants: flag.variants,
     outcomeOf,
     seed: seedOf(salt),
-    timed: rollouts.some(({ timed }) => timed) || targets.some(({ list }) => list.counts.timed > 0),
+    timed,
   };
 }
 
-function isPlainShare({ timed, additive, where, when, split, isToEveryone, threshold }: PlannedRollout): boolean {
-  return !(timed || additive || where || when || split || isToEveryone) && threshold > 0 && threshold < BUCKETS;
+export function conditionsHold({ where, when }: PlannedRollout, object: unknown, input: unknown): boolean {
+  return (where === undefined || where(object)) && (when === undefined || when(input));
+}
+
+function isShare({ additive, split, isToEveryone, threshold }: PlannedRollout): boolean {
+  return !(additive || split || isToEveryone) && threshold > 0 && threshold < BUCKETS;
 }
 
 /** Keeps the answer with the time for which it holds, so that a long list is seldom read. */

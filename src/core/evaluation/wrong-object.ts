@@ -1,7 +1,7 @@
 // JavaScript lets an id, a list, a promise or a request pass for a flag's object. Such a check answers, and is reported.
 import type { FlagRequest } from '../application-types.js';
 import { EVERYONE } from '../subjects/built-in-subjects.js';
-import type { Evaluable } from './evaluate.js';
+import type { Evaluable } from './evaluable.js';
 import type { Plan } from './plan.js';
 import type { Source } from './reader.js';
 

@@ -1,5 +1,6 @@
 import type { Declaration } from './declaration.js';
-import { outcomeOf, type Evaluable, type Pin } from '../evaluation/evaluate.js';
+import type { Evaluable, Pin } from '../evaluation/evaluable.js';
+import { outcomeOf } from '../evaluation/evaluate.js';
 import type { Explanation, Trace } from '../evaluation/explanation.js';
 import { IS_ON, isOn, nameOf, outcomeNamed, type Outcome } from '../evaluation/outcome.js';
 import { planFor, type KnownSubjects, type Plan } from '../evaluation/plan.js';

@@ -9,7 +9,7 @@ import {
 import { DeclaredFlag, type CheckContext } from './declared-flag.js';
 import { readEnvironment, sharedVariable } from './environment.js';
 import { ConfigurationError, LimitError, show, ValidationError } from '../errors.js';
-import type { Pin } from '../evaluation/evaluate.js';
+import type { Pin } from '../evaluation/evaluable.js';
 import type { Explanation } from '../evaluation/explanation.js';
 import { failuresIn, type Failure } from '../evaluation/failures.js';
 import { isRequest } from '../evaluation/wrong-object.js';

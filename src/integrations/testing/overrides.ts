@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { LimitError, show, ValidationError } from '../../core/errors.js';
-import { overrides, type Evaluable } from '../../core/evaluation/evaluate.js';
+import type { Evaluable } from '../../core/evaluation/evaluable.js';
+import { overrides } from '../../core/evaluation/evaluate.js';
 import { declaredOf, type AnyFlag } from '../../core/flags/flag.js';
 import { OFF, type VariantOf } from '../../core/flags/variants.js';
 import { formatCount } from '../../core/limits.js';

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { show, ValidationError } from '../../core/errors.js';
 import { withVariant } from '../../core/rules/rules.js';
 import type { Subject } from '../../core/subjects/subject.js';
@@ -9,6 +8,7 @@ import type { TargetRow } from '../../operator/target-file/index.js';
 import { plural, type Wording } from '../../operator/wording.js';
 import { change } from '../change.js';
 import { looksLikeFile, openFile } from '../input/file.js';
+import { keepHeapLean } from '../input/lean-heap.js';
 import { variantIn } from '../input/variant.js';
 import type { Invocation, Options, TargetInvocation } from '../invocation.js';
 
@@ -96,8 +96,7 @@ async function targetSource(
       );
     };
   }
-  // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=25');
+  keepHeapLean();
   const [bytes, { readTargetFile }] = await Promise.all([
     openFile(file),
     import('../../operator/target-file/index.js'),

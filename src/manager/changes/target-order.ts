@@ -30,5 +30,6 @@ function* sortedPages(targets: StoredTarget[]): Generator<StoredTarget[]> {
 /** Sorted targets lie all over the memory. Copies, texts included, lie in order, which speeds up each later pass. */
 function copiesOf(page: readonly StoredTarget[]): StoredTarget[] {
   const identifiers = JSON.parse(JSON.stringify(page.map(({ identifier }) => identifier))) as string[];
-  return page.map((target, index) => bareTarget({ ...target, identifier: identifiers[index]! }));
+  // A spread would give each target its own copy of its times.
+  return page.map((target, index) => Object.assign(bareTarget(target), { identifier: identifiers[index]! }));
 }

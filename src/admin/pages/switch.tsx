@@ -4,6 +4,7 @@ import { plural } from '../../operator/wording.js';
 import { link } from '../links.js';
 import type { Html, Reply } from '../reply.js';
 import { givenBy, variantsOf } from '../variants.js';
+import { LinkField } from '../views/controls.js';
 import { Notice } from '../views/notices.js';
 import { Variant } from '../views/variants.js';
 import { flagOf, type Visit } from '../visit.js';
@@ -66,10 +67,7 @@ export function switchPage(visit: Visit): Promise<Reply> {
 /** Links, not radio buttons: each variant has other warnings, and so another confirmation. */
 function VariantLinks({ view, chosen }: { view: FlagView; chosen: string }): Html {
   return (
-    <div class="field" role="group" aria-labelledby="variant-label">
-      <span class="label" id="variant-label">
-        Variant
-      </span>
+    <LinkField name="variant" label="Variant">
       <div class="segments">
         {variantsOf(view).map((variant) => (
           <a
@@ -82,6 +80,6 @@ function VariantLinks({ view, chosen }: { view: FlagView; chosen: string }): Htm
         ))}
       </div>
       <input type="hidden" name="variant" value={chosen} />
-    </div>
+    </LinkField>
   );
 }

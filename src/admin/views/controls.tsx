@@ -146,6 +146,18 @@ export function Choices({ form, name, label, choices }: Labelled & { choices: re
   );
 }
 
+/** A field of links, which a `label` element cannot name. */
+export function LinkField({ name, label, children }: { name: string; label: string; children: Child }): Html {
+  return (
+    <div class="field" role="group" aria-labelledby={`${name}-label`}>
+      <span class="label" id={`${name}-label`}>
+        {label}
+      </span>
+      {children}
+    </div>
+  );
+}
+
 /** Carries values on to the next request. */
 export function Hidden({ values, except = [] }: { values: URLSearchParams; except?: readonly string[] }): Html {
   const carried = [...values].filter(([name]) => !except.includes(name));

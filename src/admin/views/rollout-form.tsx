@@ -7,7 +7,7 @@ import { link } from '../links.js';
 import type { Html } from '../reply.js';
 import { subjectLabel } from '../subjects.js';
 import { ConditionRows } from './condition-rows.js';
-import { Choices, Field, ReasonField, Tick, TimeField, TimeZoneField, wiring } from './controls.js';
+import { Choices, Field, LinkField, ReasonField, Tick, TimeField, TimeZoneField, wiring } from './controls.js';
 import { Card } from './layout.js';
 import { VariantFields } from './variant-form.js';
 
@@ -104,10 +104,7 @@ export function RolloutFields({ form, draft, words }: PartProps): Html {
 /** Links, not radio buttons: each subject has other fields, and so another form. */
 function Subjects({ draft: { view, subject, stored }, words }: PartProps): Html {
   return (
-    <div class="field" role="group" aria-labelledby="subject-label">
-      <span class="label" id="subject-label">
-        Subject
-      </span>
+    <LinkField name="subject" label="Subject">
       <div class="segments">
         {(stored ? [subject] : offeredSubjects(view)).map(({ id }) =>
           id === subject.id ? (
@@ -122,7 +119,7 @@ function Subjects({ draft: { view, subject, stored }, words }: PartProps): Html 
           For more subjects, give the flag a <code>subjects</code> list in the code.
         </p>
       )}
-    </div>
+    </LinkField>
   );
 }
 

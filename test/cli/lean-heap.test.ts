@@ -1,4 +1,5 @@
 // It has a file to itself, since it measures the heap of a process that has seen no target yet.
+import { execFileSync } from 'node:child_process';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
@@ -41,4 +42,8 @@ test('the targets of a file share their times', async () => {
   const bytes = (await heapInUse()) - before;
   // A target and the row that it replaces take about 196 bytes, and 16 more for each time that is copied.
   expect(bytes / difference.updatedTargets).toBeLessThan(205);
+});
+
+test('V8 still has the option that limits the growth of its heap', () => {
+  expect(execFileSync(process.execPath, ['--v8-options'], { encoding: 'utf8' })).toContain('--heap-growing-percent ');
 });
